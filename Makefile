@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# The real files and benchmarks; docs/architecture.md says where they come from.
+SHARED ?= ../shared
+
+.PHONY: demo test test-slow lint bench accuracy lock
+
+demo: .venv/.demo
+	$(BIN)/boletim demo
+
+test: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+test-slow: .venv/.dev
+	$(BIN)/pytest -m slow
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks.fit_speed $(SHARED)
+	$(BIN)/python -m benchmarks.scale $(SHARED)
+
+accuracy: .venv/.dev
+	$(BIN)/python -m benchmarks.accuracy $(SHARED)
+
+# Needs uv. Pins versions only, for every platform, with no index address.
+lock:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file constraints.txt
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.demo: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,cluster]'
+	touch $@ .venv/.demo

@@ -1,0 +1,1 @@
+"""The command line, the store, the daily run and the site."""

@@ -1,0 +1,1 @@
+"""Observations in, forecasts out. No files, network or clock."""

@@ -1,0 +1,1 @@
+"""One module per model id, each with a `MODEL`."""

@@ -1,0 +1,1 @@
+"""Download bulletins and turn their bytes into observations."""

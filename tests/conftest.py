@@ -1,0 +1,31 @@
+"""Fixtures for what a checkout may lack: the real published files and Chromium."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def _absent(reason):
+    if os.environ.get("BOLETIM_REQUIRE_REAL"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real files: `archive/`, `benchmarks/` and `tools/`."""
+    folder = Path(os.environ.get("BOLETIM_SHARED", ROOT.parent / "shared"))
+    if not (folder / "archive").is_dir():
+        _absent("the real published files are absent; see docs/architecture.md")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The path of the system's Chromium."""
+    found = os.environ.get("BOLETIM_CHROMIUM") or shutil.which("chromium")
+    return found or _absent("Chromium is not on PATH; set BOLETIM_CHROMIUM")
