@@ -1,12 +1,16 @@
 """A table of observations seen as it stood on a given day."""
 
-from datetime import date
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from forecast.cleaning import fill_gaps, new_counts
-from forecast.known import CUMULATIVE, OCCUPANCY, Array, Known, Region
+from forecast import cleaning
+from forecast.cleaning import Flags
+from forecast.known import CUMULATIVE, OCCUPANCY, Array, Known, Mark, Region
 from forecast.options import Options
 
 EPIDEMIC = (*CUMULATIVE, *OCCUPANCY, "admissions")
@@ -29,38 +33,89 @@ def visible(table: pd.DataFrame, day: date) -> pd.DataFrame:
 def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Known:
     """Every region's series from the rows with `date` and `as_of` up to the reference date."""
     rows = visible(table, reference_date)
-    regions = {
-        region_id: _region(region_id, own, reference_date)
-        for region_id, own in rows.groupby("region", sort=True)
+    codes, ids = pd.factorize(rows["region"], sort=True)
+    age, news_age = (_days_before(rows[name], reference_date) for name in ("date", "as_of"))
+    order = np.lexsort((-age, -news_age, codes))
+    age, news_age = age[order], news_age[order]
+    columns = {
+        name: rows[name].to_numpy(float, na_value=np.nan)[order]
+        for name in (*SERIES, "population", "incomplete_weeks")
+        if name in rows
     }
+    parents = _parents(rows, codes, order)
+    waivers = defaultdict(list)
+    for region_id, series, day in options.waivers:
+        waivers[region_id, series].append(day)
+    holidays = cleaning.on_days(options.holidays, reference_date, int(age.max(initial=0)) + 1)
+
+    regions = {}
+    bounds = np.searchsorted(codes[order], np.arange(len(ids) + 1))
+    for code, (first, stop) in enumerate(pairwise(bounds)):
+        region_id, own = str(ids[code]), slice(first, stop)
+        length = int(age[own].max()) + 1
+        start = reference_date - timedelta(days=length - 1)
+        reported = {}
+        for name in SERIES:
+            if name in columns and (seen := np.isfinite(columns[name][own])).any():
+                reported[name] = np.full(length, np.nan)
+                reported[name][length - 1 - age[own][seen]] = columns[name][own][seen]
+        waived = {
+            name: cleaning.on_days(waivers.get((region_id, name), ()), reference_date, length)
+            for name in EPIDEMIC
+            if name in reported
+        }
+        daily, marks = _clean(reported, start, holidays[-length:], waived)
+        lead = next((reported[name] for name in EPIDEMIC if name in reported), np.empty(0))
+        regions[region_id] = Region(
+            id=region_id,
+            parent=parents.get(code),
+            population=_last_positive(columns.get("population", np.empty(0))[own]),
+            start=start,
+            weekly=cleaning.is_weekly(lead),
+            reported=reported,
+            daily=daily,
+            marks=marks,
+        )
     return Known(reference_date, regions)
 
 
-def _region(region_id: str, rows: pd.DataFrame, reference_date: date) -> Region:
-    start = rows["date"].min()
-    offsets = (rows["date"] - start).dt.days.to_numpy()
-    length = (reference_date - start.date()).days + 1
-    reported: dict[str, Array] = {}
-    for name in SERIES:
-        if name in rows and rows[name].notna().any():
-            values = rows[name].to_numpy(float, na_value=np.nan)
-            reported[name] = np.full(length, np.nan)
-            reported[name][offsets[np.isfinite(values)]] = values[np.isfinite(values)]
-    daily = {
-        name: new_counts(values) if name in CUMULATIVE else fill_gaps(values)
-        for name, values in reported.items()
-        if name in EPIDEMIC
-    }
-    lead = next((reported[name] for name in EPIDEMIC if name in reported), np.empty(0))
-    steps = np.diff(np.flatnonzero(np.isfinite(lead)))[-8:]
-    parents = rows["parent"].dropna() if "parent" in rows else ()
-    populations = rows["population"].dropna() if "population" in rows else ()
-    return Region(
-        id=region_id,
-        parent=str(list(parents)[-1]) if len(parents) else None,
-        population=float(list(populations)[-1]) if len(populations) else None,
-        start=start.date(),
-        weekly=bool(steps.size and not (steps % 7).any()),
-        reported=reported,
-        daily=daily,
-    )
+def _days_before(dates: pd.Series, reference_date: date) -> np.ndarray:
+    return np.asarray(np.datetime64(reference_date) - dates.to_numpy("datetime64[D]"), np.int64)
+
+
+def _parents(rows: pd.DataFrame, codes: np.ndarray, order: np.ndarray) -> dict[int, str]:
+    """The latest parent named for each region's code."""
+    if "parent" not in rows:
+        return {}
+    named = order[rows["parent"].notna().to_numpy()[order]]
+    latest = named[np.diff(codes[named], append=-1) != 0]
+    names = rows["parent"].iloc[latest]
+    return {int(code): str(name) for code, name in zip(codes[latest], names, strict=True) if name}
+
+
+def _last_positive(values: Array) -> float | None:
+    positive = values[np.isfinite(values) & (values > 0)]
+    return float(positive[-1]) if positive.size else None
+
+
+def _clean(
+    reported: Mapping[str, Array], start: date, holidays: Flags, waived: Mapping[str, Flags]
+) -> tuple[dict[str, Array], tuple[Mark, ...]]:
+    daily, marks = {}, []
+    for name, admitted in waived.items():
+        values = reported[name]
+        if name in OCCUPANCY:
+            daily[name], kinds = cleaning.occupancy(values, admitted)
+        else:
+            values = values if name in CUMULATIVE else cleaning.running_total(values)
+            daily[name], kinds = cleaning.new_counts(values, holidays, admitted)
+        if kinds.any():
+            seen = np.flatnonzero(np.isfinite(values))
+            changes = np.diff(values[seen], prepend=values[seen[0]])
+            marks += [
+                Mark(start + timedelta(days=int(day)), name, cleaning.KINDS[kinds[day]], change)
+                for day, change in zip(
+                    seen[kinds[seen] > 0], changes[kinds[seen] > 0].tolist(), strict=True
+                )
+            ]
+    return daily, tuple(sorted(marks, key=lambda mark: mark.day))

@@ -1,0 +1,145 @@
+"""Each series as it looked at every past origin, cleaned without hindsight."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from forecast import cleaning
+from forecast.cleaning import Flags, new_counts
+from forecast.known import (
+    CUMULATIVE,
+    MAX_SILENCE_DAILY,
+    MAX_SILENCE_WEEKLY,
+    OCCUPANCY,
+    Array,
+    Known,
+    Region,
+)
+from forecast.model import WEEKS
+from forecast.options import Options
+
+# Weeks that members see at an origin, and days that are cleaned to give them.
+WINDOW_WEEKS = 8
+WINDOW = 7 * WINDOW_WEEKS
+CLEANED_DAYS = WINDOW + 28
+# Two years of origins: older errors say little, and the cost must not grow for ever.
+MAX_ORIGINS = 104
+# Fewer days than this give no level to start from.
+MIN_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One series of all regions. NaN where a region did not have it at an origin."""
+
+    name: str
+    # (regions, origins, WINDOW) cleaned days, ending on the last day reported by the origin.
+    days: Array
+    # (regions, origins) days from there to the origin.
+    gap: Array
+    # (regions, origins) the week's count, or its last day's patients, as published.
+    published: Array
+
+    @cached_property
+    def weeks(self) -> Array:
+        """(regions, origins, WINDOW_WEEKS) weekly counts or mean patients, the latest first."""
+        means = self.days.reshape(*self.gap.shape, WINDOW_WEEKS, 7).mean(axis=-1)[..., ::-1]
+        return np.asarray(means if self.name in OCCUPANCY else 7 * means)
+
+    @cached_property
+    def level(self) -> Array:
+        """Where a forecast starts: the last week's count, or the last day's patients."""
+        return np.log1p(self.days[..., -1] if self.name in OCCUPANCY else self.weeks[..., 0])
+
+    @cached_property
+    def ahead(self) -> Array:
+        """(regions, origins, WEEKS) weeks from the last reported day to each horizon."""
+        return self.gap[..., None] / 7 + np.arange(1, WEEKS + 1)
+
+    @cached_property
+    def outcome(self) -> Array:
+        """(regions, origins, WEEKS) what was later published for each horizon, where known."""
+        later = np.pad(self.published, ((0, 0), (0, WEEKS)), constant_values=np.nan)[:, 1:]
+        windows = np.lib.stride_tricks.sliding_window_view(later, WEEKS, axis=1)
+        return np.log1p(np.where(windows >= 0, windows, np.nan))
+
+
+def count_origins(regions: Sequence[Region], known: Known) -> int:
+    """How many weekly origins the regions' history allows."""
+    days = max((known.reference_date - region.start).days for region in regions)
+    return min(days // 7 + 1, MAX_ORIGINS)
+
+
+def replay(name: str, regions: Sequence[Region], known: Known, options: Options) -> Replay:
+    """One series at each origin, from the values up to that origin alone."""
+    origins = count_origins(regions, known)
+    length = 7 * (origins - 1) + CLEANED_DAYS + MAX_SILENCE_WEEKLY
+    ends = np.arange(length - 1 - 7 * (origins - 1), length, 7)
+    days = np.full((len(regions), origins, WINDOW), np.nan)
+    gap, published = np.full((2, len(regions), origins), np.nan)
+    holidays = cleaning.on_days(options.holidays, known.reference_date, length)
+    for row, region in enumerate(regions):
+        if name not in region.reported:
+            continue
+        values = region.reported[name]
+        weekly = region.weekly or cleaning.is_weekly(values)
+        silence = MAX_SILENCE_WEEKLY if weekly else MAX_SILENCE_DAILY
+        if name in OCCUPANCY:
+            filled = _last(region.daily[name], length)
+            published[row] = filled[ends]
+            seen = np.isfinite(_last(values, length) + filled)
+            _patient_windows(filled, seen, ends, silence, days[row], gap[row])
+            continue
+        total = _last(values if name in CUMULATIVE else cleaning.running_total(values), length)
+        filled = cleaning.fill_gaps(total)
+        published[row] = filled[ends] - filled[ends - 7]
+        waivers = (day for *key, day in options.waivers if key == [region.id, name])
+        waived = cleaning.on_days(waivers, known.reference_date, length)
+        _count_windows(total, holidays, waived, ends, silence, days[row], gap[row])
+    return Replay(name, days, gap, published)
+
+
+def _last(values: Array, length: int) -> Array:
+    """The last `length` days, unknown before the series begins."""
+    return np.concatenate([np.full(max(length - len(values), 0), np.nan), values[-length:]])
+
+
+def _patient_windows(
+    patients: Array, seen: Flags, ends: NDArray[np.int64], silence: int, days: Array, gap: Array
+) -> None:
+    last = np.maximum.accumulate(np.where(seen, np.arange(len(seen)), -1))[ends]
+    windows = patients[np.maximum(last[:, None] + np.arange(1 - WINDOW, 1), 0)]
+    live = (ends - last <= silence) & np.isfinite(windows[:, -MIN_DAYS])
+    days[live], gap[live] = windows[live], (ends - last)[live]
+
+
+@njit(cache=True)
+def _count_windows(
+    total: Array,
+    holidays: Flags,
+    waived: Flags,
+    ends: NDArray[np.int64],
+    silence: int,
+    days: Array,
+    gap: Array,
+) -> None:
+    for origin, end in enumerate(ends):
+        stop = end + 1
+        while stop > end - silence and np.isnan(total[stop - 1]):
+            stop -= 1
+        if stop <= end - silence:
+            continue
+        start = stop - CLEANED_DAYS
+        daily, _ = new_counts(total[start:stop], holidays[start:stop], waived[start:stop])
+        last = len(daily) - 1
+        while last >= 0 and np.isnan(daily[last]):
+            last -= 1
+        if last < MIN_DAYS or np.isnan(daily[last + 1 - MIN_DAYS]):
+            continue
+        gap[origin] = end - start - last
+        for back in range(min(WINDOW, last + 1)):
+            days[origin, WINDOW - 1 - back] = daily[last - back]
