@@ -1,0 +1,51 @@
+"""Polynomial chaos by point collocation: a few runs of a model stand for many draws."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+import numpy as np
+
+from forecast.known import Array
+
+# Collocation points for each term of the expansion; with fewer the regression overfits.
+_OVERSAMPLING = 3
+
+
+@dataclass(frozen=True)
+class Chaos:
+    """An expansion over independent inputs, standard normal or uniform on [-1, 1]."""
+
+    nodes: Array  # (inputs, nodes): where to run the model
+    draws: Array  # (inputs, draws): a low-discrepancy sample of the inputs
+    _regression: Array  # (nodes, terms)
+    _basis: Array  # (terms, draws)
+
+    def propagate(self, outputs: Array) -> Array:
+        """Positive outputs at the nodes (last axis) become outputs at the draws.
+
+        The logarithm is expanded: a polynomial of exponential growth itself goes negative.
+        """
+        return np.exp(np.log(outputs) @ self._regression @ self._basis)
+
+
+@cache
+def expansion(family: Literal["normal", "uniform"], inputs: int, order: int, draws: int) -> Chaos:
+    """Built once in a process; using it then takes two matrix products."""
+    import chaospy  # its import takes seconds
+
+    marginal = chaospy.Normal(0, 1) if family == "normal" else chaospy.Uniform(-1, 1)
+    # The joint basis is multiplied out here, as chaospy's symbolic product is slow in 10 inputs.
+    polynomials = chaospy.generate_expansion(order, marginal, normed=True)
+    degrees = chaospy.glexindex(start=0, stop=order + 1, dimensions=inputs, graded=True)
+
+    def sample(count: int) -> Array:
+        cube = chaospy.create_sobol_samples(count, inputs)
+        return np.asarray(marginal.inv(cube.ravel())).reshape(inputs, count)
+
+    def basis(points: Array) -> Array:
+        values = polynomials(points)  # (degree, input, point)
+        return np.asarray(values[degrees, np.arange(inputs)].prod(axis=1))
+
+    nodes, points = sample(_OVERSAMPLING * len(degrees)), sample(draws)
+    return Chaos(nodes, points, np.linalg.pinv(basis(nodes)), basis(points))

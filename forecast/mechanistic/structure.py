@@ -1,0 +1,134 @@
+"""What the shared forecaster must be told about a set of equations, and what it derives from it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forecast.known import Array
+from forecast.mechanistic.solver import Kernel, Ramp, Value, solve
+
+# compartment -> its weight in a sum
+Weights = Mapping[int, float]
+
+# By then less than a thousandth of an infection is left in the slowest model.
+_MEMORY_DAYS = 240
+_NEARLY_FULL = 0.95
+
+
+@dataclass(frozen=True)
+class Structure:
+    """A model as a forecaster. Compartment 0 holds the susceptible, and infections enter 1."""
+
+    kernel: Kernel
+    compartments: int
+    # (transmission, population) -> the kernel's rates
+    rates: Callable[[Value, Value], Sequence[Value]]
+    # The paper's symbol for transmission.
+    symbol: str
+    # Who transmits, relative to the transmission rate.
+    infectious: Weights
+    # Who has ever been counted as a case; the sum only grows.
+    counted: Weights
+    # deaths, icu, ward -> the compartments to which that target is proportional
+    drivers: Mapping[str, Weights]
+    # The share of all infections that are notified.
+    notified: float
+    # The paper's values that a few weeks of data cannot identify, by its symbols.
+    assumed: Mapping[str, float]
+    # A delay from contact to every observation, beyond what the compartments give.
+    lag_days: float = 0.0
+    # Share of the beds in use -> relative contact, where behaviour follows the hospitals.
+    behaviour: Callable[[Array], Array] | None = None
+
+    def run(
+        self,
+        state: Sequence[Value] | Array,
+        reproduction: Value,
+        population: float,
+        days: int,
+        ramps: Sequence[Ramp] = (),
+    ) -> Array:
+        """Solve from `state`, with the reproduction number of a wholly susceptible population."""
+        rates = self.rates(reproduction / self.infectious_days, population)
+        return solve(self.kernel, state, rates, days, ramps)
+
+    def run_with_behaviour(
+        self, state: Array, reproduction: Array, population: float, days: int, share: float
+    ) -> Array:
+        """As `run`, with contact following the hospitals day by day from `share` of their beds.
+
+        The fit has measured today's contact, so behaviour acts relative to today's band.
+        """
+        assert self.behaviour is not None
+        # A full hospital still has some contact, or there would have been no cases to fit.
+        share = min(share, _NEARLY_FULL)
+        today = self.behaviour(np.array(share))
+        solution = np.empty((days + 1, *state.shape))
+        solution[0] = state
+        first = total(solution[:1], self.drivers["icu"])[0]
+        for day in range(days):
+            patients = total(solution[day : day + 1], self.drivers["icu"])[0]
+            contact = self.behaviour(share * patients / first) / today
+            solution[day + 1] = self.run(solution[day], contact * reproduction, population, 1)[1]
+        return solution
+
+    def cases(self, solution: Array) -> Array:
+        """New cases, (day, lane), on each day after day 0."""
+        counted = total(solution, self.counted)
+        return counted[1:] - counted[:-1]
+
+    def state_after(self, cases: Array) -> Array:
+        """The compartments left by past cases, `delay_days` before the end of their last day.
+
+        The susceptible are left at zero, and so are those who no longer matter: the removed.
+        """
+        infections = cases[::-1][:_MEMORY_DAYS] / self.cases_per_infection
+        state: Array = infections @ self._midday[: len(infections)]
+        state[self._course[-1] > 0.01 * self._course.max(axis=0)] = 0
+        return state
+
+    @cached_property
+    def infectious_days(self) -> float:
+        """The reproduction number for each unit of transmission."""
+        return float(total(self._midday, self.infectious).sum())
+
+    @cached_property
+    def period_days(self) -> float:
+        """The mean time from one infection to the next."""
+        return _mean_day(total(self._midday, self.infectious))
+
+    @cached_property
+    def cases_per_infection(self) -> float:
+        """The share of infections that the equations count as cases."""
+        return float(total(self._course, self.counted)[-1])
+
+    @cached_property
+    def delay_days(self) -> int:
+        """The mean time from infection to being counted."""
+        waiting = 1 - total(self._midday, self.counted) / self.cases_per_infection
+        return round(float(waiting.sum()))
+
+    @cached_property
+    def _course(self) -> Array:
+        """(day, compartment): one infection's course, with no transmission."""
+        state = np.eye(self.compartments)[1]
+        return solve(self.kernel, state, self.rates(0.0, 1.0), _MEMORY_DAYS, steps=4)[..., 0]
+
+    @cached_property
+    def _midday(self) -> Array:
+        return (self._course[1:] + self._course[:-1]) / 2
+
+
+def total(solution: Array, weights: Weights) -> Array:
+    """A weighted sum of a solution's compartments."""
+    (first, weight), *others = weights.items()
+    result = weight * solution[:, first]
+    for compartment, weight in others:
+        result += weight * solution[:, compartment]
+    return result
+
+
+def _mean_day(density: Array) -> float:
+    return float(np.average(np.arange(len(density)) + 0.5, weights=density))
