@@ -23,8 +23,8 @@ _PRIOR_SHAPE, _PRIOR_RATE = 1.0, 0.2
 _NEUTRAL_RATE = 1.0
 # Cori et al. ask for 12 cases in a window, for a coefficient of variation of 0.3.
 MIN_CASES = 12
-# Coefficients of variation of the serial interval's mean and deviation. Nishiura et al. give
-# 4.7 (95%: 3.7 to 6.0) and 2.9 (1.9 to 4.9) days; these normals are a little narrower.
+# Assumed coefficients of variation of the serial interval's mean and deviation. At 4.7 days the
+# mean spans 3.6 to 5.8 (95%), much as estimates from a few dozen pairs of cases do.
 _MEAN_CV, _SD_CV = 0.12, 0.2
 _DISPERSION_DAYS = 56
 

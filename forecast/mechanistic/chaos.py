@@ -48,4 +48,4 @@ def expansion(family: Literal["normal", "uniform"], inputs: int, order: int, dra
         return np.asarray(values[degrees, np.arange(inputs)].prod(axis=1))
 
     nodes, points = sample(_OVERSAMPLING * len(degrees)), sample(draws)
-    return Chaos(nodes, points, np.linalg.pinv(basis(nodes)), basis(points))
+    return Chaos(nodes, points, np.linalg.pinv(basis(nodes)).astype(float), basis(points))

@@ -24,7 +24,7 @@ _DRIFT = {"deaths": 0.8, "icu": 0.6, "ward": 0.7}
 # The share of beds taken to be in use where none is reported: mid-way in the model's widest band.
 _ASSUMED_OCCUPANCY = 0.55
 _TINY = 1e-9
-_WEEK_ENDS = np.arange(7, DAYS + 1, 7)
+_WEEK_ENDS = np.arange(7.0, DAYS + 1, 7)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """How counts stray from a model's curve: chance, irregular reporting and changes to come."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy.special import stdtrit
 
 from forecast.known import Array
 
@@ -50,11 +52,14 @@ def discrepancy(
 
     `drift` scales the part that grows with time, for a target that moves slower than cases.
     """
-    from scipy.special import stdtrit
-
     scale = np.hypot(spread, drift * _DRIFT_A_WEEK * days_ahead / 7)
-    errors = rng.permutation(stdtrit(_TAILS, (np.arange(draws) + 0.5) / draws))
-    return np.exp(scale[:, None] * errors)
+    return np.asarray(np.exp(scale[:, None] * rng.permutation(_errors(draws))))
+
+
+@cache
+def _errors(draws: int) -> Array:
+    """Evenly spaced quantiles, with which the tails hardly change from seed to seed."""
+    return np.asarray(stdtrit(_TAILS, (np.arange(draws) + 0.5) / draws))
 
 
 def counts_around(expected: Array, clustering: float, rng: np.random.Generator) -> Array:

@@ -6,6 +6,7 @@ loops run along it, so the compiler turns them into vector instructions. A solut
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple, TypeVar, cast
 
 import numba
@@ -21,7 +22,7 @@ Kernel = Callable[[Array, Array, Array, int, Array], None]
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Python's check for division by zero is a branch, and a branch keeps a loop scalar.
-_ERROR_MODEL = "numpy"
+_compile = partial(numba.njit, error_model="numpy")
 
 
 class Ramp(NamedTuple):
@@ -34,15 +35,15 @@ class Ramp(NamedTuple):
 
 def equations(function: Function) -> Function:
     """Compile a function that only kernels call; it is cached as a part of them."""
-    return cast(Function, numba.njit(error_model=_ERROR_MODEL, no_cpython_wrapper=True)(function))
+    return cast(Function, _compile(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the result beside the source or in the user's cache."""
     try:
-        return cast(Function, numba.njit(error_model=_ERROR_MODEL, cache=True)(function))
+        return cast(Function, _compile(function, cache=True))
     except RuntimeError:  # neither place is writable: compile in every process
-        return cast(Function, numba.njit(error_model=_ERROR_MODEL)(function))
+        return cast(Function, _compile(function))
 
 
 def _inlined(function: Function) -> Function:

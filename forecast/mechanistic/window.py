@@ -93,7 +93,7 @@ def fit_window(
         expected = structure.cases(simulate(candidates)[0][::7])
         misfit = weight * ((noise.stabilised(expected) - target) ** 2).sum(axis=0)
         prior = np.array([_STATE_SD, today_sd, change_sd]) ** -2 @ candidates[:3] ** 2
-        return np.asarray(misfit + prior) / 2
+        return np.asarray((misfit + prior) / 2)
 
     found = evolve(cost, bounds, rng, size=64 if options.economy else 128, generations=12)
     if not np.isfinite(found.costs).all():
@@ -117,7 +117,7 @@ def _before_first_day(region: Region, incidence: Array) -> Array:
     totals = region.reported.get("cases", np.empty(0))
     totals = totals[np.isfinite(totals)]
     earlier = totals[0] if region.incidence == "cases" and totals.size else np.inf
-    return np.clip(earlier - rate * np.arange(_IMMUNITY_DAYS), 0, rate)[::-1]
+    return np.asarray(np.clip(earlier - rate * np.arange(_IMMUNITY_DAYS), 0, rate)[::-1])
 
 
 def _notified_population(

@@ -1,0 +1,41 @@
+"""`jf-nine`: the nine compartments of Juiz de Fora, refitted to a region's last weeks."""
+
+from forecast.mechanistic import nine
+from forecast.mechanistic.forecaster import Forecaster
+from forecast.mechanistic.structure import Structure
+from forecast.model import regional_model
+
+# Transmission in hospital keeps the paper's proportion to that outside, in the middle band.
+# Were it fixed, it alone would give a reproduction number of 0.5, and no fit could go lower.
+_MIDDLE = nine.Rates(float(nine.BETAS[2]), 1.0)
+_WARD, _ICU = float(_MIDDLE.beta_m / _MIDDLE.beta), float(_MIDDLE.beta_h / _MIDDLE.beta)
+
+STRUCTURE = Structure(
+    kernel=nine.integrate,
+    compartments=10,
+    rates=lambda beta, n: nine.Rates(beta, n, _WARD * beta, _ICU * beta),
+    symbol="beta",
+    infectious={
+        nine.ASYMPTOMATIC: 1.0,
+        nine.PRESYMPTOMATIC: 1.0,
+        nine.MILD: 1.0,
+        nine.WARD: _WARD,
+        nine.ICU: _ICU,
+    },
+    counted={nine.SYMPTOMATIC_SO_FAR: 1.0},
+    drivers={
+        "deaths": {nine.WARD: 1 - nine.SIGMA, nine.ICU: 1 - nine.ETA},
+        "icu": {nine.ICU: 1.0},
+        "ward": {nine.WARD: 1.0},
+    },
+    notified=1 - nine.PHI,
+    assumed={
+        "1/alpha": 1 / nine.ALPHA,
+        "1/nu": 1 / nine.NU,
+        "1/g1": 1 / nine.G1,
+        "1/g2": 1 / nine.G2,
+    },
+    behaviour=nine.transmission,
+)
+
+MODEL = regional_model("jf-nine", Forecaster(STRUCTURE))

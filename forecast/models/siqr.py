@@ -1,0 +1,23 @@
+"""`siqr`: the SIQR model of Belo Horizonte, refitted to a region's last weeks."""
+
+from forecast.mechanistic import seir_siqr
+from forecast.mechanistic.forecaster import Forecaster
+from forecast.mechanistic.structure import Structure
+from forecast.model import regional_model
+
+# The paper has neither deaths nor beds; both are taken as proportional to the infectious.
+_INFECTIOUS = {seir_siqr.SIQR_INFECTIOUS: 1.0}
+
+STRUCTURE = Structure(
+    kernel=seir_siqr.siqr,
+    compartments=4,
+    rates=lambda beta, n: (beta, n),
+    symbol="beta",
+    infectious=_INFECTIOUS,
+    counted={1: 1.0, 2: 1.0, 3: 1.0},  # I + Q + R
+    drivers={"deaths": _INFECTIOUS, "icu": _INFECTIOUS, "ward": _INFECTIOUS},
+    notified=1.0,
+    assumed={"1/(alpha+eta)": 1 / (seir_siqr.ALPHA + seir_siqr.ETA)},
+)
+
+MODEL = regional_model("siqr", Forecaster(STRUCTURE))
