@@ -1,0 +1,148 @@
+"""The cells under a header, still text, and their reading with errors that say where."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from scrapers import dates, numbers
+from scrapers.errors import InputError
+from scrapers.table import unprotect
+from scrapers.text import key, quoted, tidy
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One categorical column per field, indexed by line, so each distinct text is parsed once."""
+
+    place: str
+    unit: str
+    headers: Mapping[str, str]
+    frame: pd.DataFrame
+
+    @classmethod
+    def join(cls, batches: Sequence[Self]) -> Self:
+        first = batches[0]
+        if len(batches) == 1:
+            return first
+        columns = {f: union_categoricals([b.frame[f] for b in batches]) for f in first.frame}
+        lines = np.concatenate([batch.frame.index for batch in batches])
+        return replace(first, frame=pd.DataFrame(columns, index=lines))
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.frame
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def select(self, rows: Any) -> Self:
+        return replace(self, frame=self.frame[np.asarray(rows, dtype=bool)])
+
+    def error(self, line: int, field: str | None, cause: str) -> InputError:
+        column = f", column {quoted(self.headers[field])}" if field else ""
+        return InputError(f"{self.place}, {self.unit} {line}{column}: {cause}")
+
+    def distinct(self, field: str) -> list[str]:
+        return list(self.frame[field].unique())
+
+    def parse(self, field: str, parser: Callable[[str], Any], dtype: str) -> pd.Series:
+        """Apply a parser to a column; its ValueError is reported at the first line at fault."""
+        codes, texts = pd.factorize(self.frame[field])
+        values = []
+        for code, text in enumerate(texts.tolist()):
+            try:
+                values.append(parser(text))
+            except ValueError as cause:
+                line = self.frame.index[np.argmax(codes == code)]
+                raise self.error(line, field, str(cause)) from None
+        parsed = pd.Series(values, dtype=dtype).array.take(codes)
+        return pd.Series(parsed, index=self.frame.index)
+
+    def test(self, field: str, predicate: Callable[[str], bool]) -> pd.Series:
+        return self.parse(field, predicate, "bool")
+
+    def equals(self, field: str, *texts: str) -> pd.Series:
+        wanted = {key(text) for text in texts}
+        return self.test(field, lambda text: key(text) in wanted)
+
+    def texts(self, field: str) -> pd.Series:
+        return self.parse(field, lambda text: unprotect(tidy(text)) or None, "str")
+
+    def required_texts(self, field: str) -> pd.Series:
+        texts = self.texts(field)
+        if texts.isna().any():
+            raise self.error(texts.isna().idxmax(), field, "the cell is empty; fill it in")
+        return texts
+
+    def counts(self, field: str) -> pd.Series:
+        if numbers.has_three_decimals(self.distinct(field)):
+            return self.decimals(field)
+        return self.parse(field, _or_unknown(numbers.parse_count), "float64")
+
+    def decimals(self, field: str) -> pd.Series:
+        return self.parse(field, _or_unknown(numbers.parse_decimal), "float64")
+
+    def dates(
+        self, field: str, order: dates.DateOrder | None, *, blanks: bool = False
+    ) -> pd.Series:
+        def parser(text: str) -> Any:
+            return dates.parse_date(text, order)
+
+        return self.parse(field, _or_unknown(parser) if blanks else parser, "datetime64[ns]")
+
+    def date_order(self, *fields: str) -> Any:
+        """Day or month first, if the dates in these columns prove it."""
+        present = [field for field in fields if field in self]
+        try:
+            return dates.infer_order(text for field in present for text in self.distinct(field))
+        except ValueError as cause:
+            column = quoted(self.headers[present[0]])
+            raise InputError(f"{self.place}, column {column}: {cause}") from None
+
+    def weeks(self) -> pd.Series:
+        """The Saturdays of the epidemiological weeks in the fields `year` and `week`."""
+        years, weeks = self.counts("year").fillna(0), self.counts("week").fillna(0)
+        saturdays = []
+        for line, year, week in zip(self.frame.index, years, weeks, strict=True):
+            try:
+                saturdays.append(dates.week_end(int(year), int(week)))
+            except ValueError as cause:
+                raise self.error(line, "week", str(cause)) from None
+        return pd.Series(saturdays, index=self.frame.index, dtype="datetime64[ns]")
+
+    def without_notes(self, field: str, is_data: Callable[[str], bool], *counts: str) -> Self:
+        """Drop footnotes and totals: rows that fail `is_data` in a field and hold no figure.
+
+        A row that fails and does hold a figure stays, to be reported when the field is parsed.
+        """
+        doubtful = ~self.test(field, is_data)
+        if not doubtful.any():
+            return self
+        odd = self.select(doubtful)
+        has_figure = np.zeros(len(odd), dtype=bool)
+        for column in (column for column in counts if column in self):
+            has_figure |= odd.test(column, numbers.is_number).to_numpy()
+        for column in {field, next(iter(self.frame))} | ({"region"} & set(self.frame)):
+            has_figure &= ~odd.test(column, _is_footer).to_numpy()
+        keep = ~doubtful.to_numpy()
+        keep[doubtful.to_numpy()] = has_figure
+        return self.select(keep)
+
+
+def _is_footer(text: str) -> bool:
+    return key(text).startswith(("total", "subtotal", "soma", "fonte", "source", "nota", "note"))
+
+
+def _or_unknown(parser: Callable[[str], Any]) -> Callable[[str], Any]:
+    def lenient(text: str) -> Any:
+        try:
+            return parser(text)
+        except ValueError:
+            if numbers.is_unknown(text):
+                return None
+            raise
+
+    return lenient

@@ -1,0 +1,34 @@
+"""What all formats have in common: numbered rows of text."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A worksheet, an HTML table, or a text file split at one delimiter."""
+
+    place: str
+    rows: Callable[[], Iterable[Row]]
+    unit: str = "row"
+
+
+def cell_text(value: object) -> str:
+    """A typed value as text that can be read in only one way."""
+    if value is None:
+        return ""
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    if isinstance(value, float | Decimal):
+        if math.isnan(value):
+            return ""
+        if math.isfinite(value) and value == int(value):
+            return str(int(value))
+        # A fourth decimal keeps the fraction 1.234 from being taken for a thousand and more.
+        return f"{value}0" if len(str(value).partition(".")[2]) == 3 else str(value)
+    return str(value)

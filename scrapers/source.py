@@ -1,0 +1,69 @@
+"""The source interface: a declaration, a reader, and a few facts for the site."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+from scrapers.declaration import Declaration
+from scrapers.documents import Document
+
+if TYPE_CHECKING:
+    from scrapers.download import Web
+
+# Which ICU beds a built-in source counts.
+BedsScope = Literal["covid", "adult_all", "adult_sus", "public", "sus_covid", "state_adult"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of a reader. It may use `regions` and `today` to skip work, or ignore them."""
+
+    declared: Declaration = field(default_factory=Declaration)
+    regions: frozenset[str] | None = None
+    today: date | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """A publisher's data. `read` turns one unpacked file into a table, or raises InputError."""
+
+    name: str
+    read: Callable[[Document, Request], pd.DataFrame]
+    title: str = ""
+    publisher: str = ""
+    homepage: str = ""
+    licence: str = ""
+    # Defaults, which the operator's settings override key by key.
+    declared: Declaration = field(default_factory=Declaration)
+    # Defaults that depend on the operator's choices, such as states or cities.
+    variant: Callable[[Declaration], Declaration] | None = None
+    beds_scope: BedsScope | None = None
+    weekly: bool = False
+    # Still updated by its publisher.
+    published: bool = False
+    # Its files are gone from the web, so it is off unless the operator says where they are.
+    ended: bool = False
+    # One document per day, each of which stands alone.
+    bulletins: bool = False
+    # Sets of headers, any one of which marks a file as this source's.
+    signatures: tuple[tuple[str, ...], ...] = ()
+    # Finds today's addresses where neither `url` nor `index` can.
+    locate: Callable[["Web", Request], list[str]] | None = None
+    # Makes the table from what `read` gave for each file, where files cannot stand alone.
+    combine: Callable[[Sequence[pd.DataFrame], Request], pd.DataFrame] | None = None
+    # Its `as_of` is worked out from a final file, so a real download is better evidence.
+    rebuilds_vintages: bool = False
+
+    def declaration(self, operator: Declaration) -> Declaration:
+        """The source's defaults under whatever the operator has set."""
+        given = {
+            name: getattr(operator, name)
+            for name in operator.model_fields_set & Declaration.model_fields.keys()
+        }
+        defaults = self.variant(operator) if self.variant else self.declared
+        if "url" in given or "index" in given:
+            defaults = defaults.model_copy(update={"url": (), "index": None})
+        return defaults.model_copy(update=given)

@@ -1,0 +1,104 @@
+"""The table that every source is turned into, and its CSV form."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+
+CUMULATIVE = ("cases", "deaths", "suspected")
+SERIES = (
+    "cases",
+    "deaths",
+    "icu",
+    "ward",
+    "icu_beds",
+    "ward_beds",
+    "admissions",
+    "active",
+    "suspected",
+    "icu_other",
+    "cases_estimate",
+    "cases_estimate_low",
+    "cases_estimate_high",
+)
+COLUMNS = ("date", "region", "name", "parent", "population", *SERIES, "incomplete_weeks", "as_of")
+DATES = ("date", "as_of")
+TEXTS = ("region", "name", "parent")
+# Counts per period, which readers hand on to be added up once all parts of a source are in.
+NEW_COUNTS = {f"new_{series}": series for series in CUMULATIVE}
+
+# A spreadsheet runs a cell that starts with one of these; a leading apostrophe stops it.
+_FORMULA = r"'*[=+\-@\t\r]"
+
+
+def empty() -> pd.DataFrame:
+    return canonical(pd.DataFrame({"date": [], "region": []}))
+
+
+def keys(table: pd.DataFrame) -> list[str]:
+    """The columns that identify a row."""
+    return [column for column in ("region", "date", "as_of") if column in table]
+
+
+def canonical(table: pd.DataFrame) -> pd.DataFrame:
+    """Known columns only, in their order and types, sorted by region, date and vintage."""
+    types = {
+        column: "datetime64[ns]" if column in DATES else "str" if column in TEXTS else "float64"
+        for column in COLUMNS
+        if column in table
+    }
+    typed = table[list(types)].astype(types)
+    return typed.sort_values(keys(typed), kind="stable", ignore_index=True)
+
+
+def merge(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Join tables cell by cell. Where two give the same cell, the later one wins."""
+    filled = [table for table in tables if len(table)]
+    if len(filled) < 2:
+        return filled[0] if filled else empty()
+    joined = pd.concat(filled, ignore_index=True)
+    if "as_of" in joined:
+        joined["as_of"] = joined["as_of"].fillna(joined["date"])
+    repeated = joined.duplicated(keys(joined), keep=False)
+    if not repeated.any():
+        return joined
+    settled = joined[repeated].groupby(keys(joined), as_index=False, sort=False).last()
+    return pd.concat([joined[~repeated], settled], ignore_index=True)
+
+
+def latest(table: pd.DataFrame) -> pd.DataFrame:
+    """One row per region and day, with the last known value of each cell and no `as_of`."""
+    if "as_of" not in table:
+        return table
+    ordered = table.sort_values("as_of", kind="stable").drop(columns="as_of")
+    return ordered.groupby(["region", "date"], as_index=False).last()
+
+
+def accumulate(table: pd.DataFrame) -> pd.DataFrame:
+    """Turn new counts into running totals. A day with no count has no total either."""
+    present = [column for column in NEW_COUNTS if column in table]
+    if not present:
+        return table
+    table = table.sort_values(["region", "date"], ignore_index=True)
+    totals = table.groupby("region")[present].cumsum().rename(columns=NEW_COUNTS)
+    return table.drop(columns=present).combine_first(totals)
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """ISO dates, plain whole numbers, empty for unknown, and no cell a spreadsheet would run."""
+    written = {}
+    for column in (column for column in COLUMNS if column in table):
+        values = table[column]
+        if column in DATES:
+            values = pd.to_datetime(values).dt.strftime("%Y-%m-%d")
+        elif column in TEXTS:
+            values = values.astype("str").str.replace(f"^({_FORMULA})", r"'\1", regex=True)
+        elif (values.dropna() % 1 == 0).all():
+            values = values.astype("Int64")
+        written[column] = values
+    return str(pd.DataFrame(written).to_csv(index=False, lineterminator="\n"))
+
+
+def unprotect(cell: str) -> str:
+    """Undo what `to_csv` does to a cell that looks like a formula."""
+    return cell[1:] if re.match(f"'{_FORMULA}", cell) else cell
