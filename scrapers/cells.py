@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from scrapers import dates, numbers
+from scrapers import numbers
+from scrapers.dates import DateOrder, infer_order, parse_date, week_end
 from scrapers.errors import InputError
 from scrapers.table import unprotect
 from scrapers.text import key, quoted, tidy
@@ -85,19 +86,28 @@ class Cells:
     def decimals(self, field: str) -> pd.Series:
         return self.parse(field, _or_unknown(numbers.parse_decimal), "float64")
 
-    def dates(
-        self, field: str, order: dates.DateOrder | None, *, blanks: bool = False
-    ) -> pd.Series:
+    def dates(self, field: str, order: DateOrder | None, *, blanks: bool = False) -> pd.Series:
         def parser(text: str) -> Any:
-            return dates.parse_date(text, order)
+            return parse_date(text, order)
 
         return self.parse(field, _or_unknown(parser) if blanks else parser, "datetime64[ns]")
 
-    def date_order(self, *fields: str) -> Any:
+    def lenient_dates(self, field: str, order: DateOrder) -> pd.Series:
+        """Dates, with whatever is not one left unknown."""
+
+        def parser(text: str) -> Any:
+            try:
+                return parse_date(text, order)
+            except ValueError:
+                return None
+
+        return self.parse(field, parser, "datetime64[ns]")
+
+    def date_order(self, *fields: str) -> DateOrder | None:
         """Day or month first, if the dates in these columns prove it."""
         present = [field for field in fields if field in self]
         try:
-            return dates.infer_order(text for field in present for text in self.distinct(field))
+            return infer_order(text for field in present for text in self.distinct(field))
         except ValueError as cause:
             column = quoted(self.headers[present[0]])
             raise InputError(f"{self.place}, column {column}: {cause}") from None
@@ -108,7 +118,7 @@ class Cells:
         saturdays = []
         for line, year, week in zip(self.frame.index, years, weeks, strict=True):
             try:
-                saturdays.append(dates.week_end(int(year), int(week)))
+                saturdays.append(week_end(int(year), int(week)))
             except ValueError as cause:
                 raise self.error(line, "week", str(cause)) from None
         return pd.Series(saturdays, index=self.frame.index, dtype="datetime64[ns]")

@@ -49,7 +49,7 @@ class Harvest:
 
 
 def describe(settings: SourceSettings) -> SourceInfo:
-    source = source_named(settings.name)
+    source = source_named(settings.use or settings.name)
     scope = "adult_sus" if settings.beds == "sus" else source.beds_scope
     return SourceInfo(
         name=settings.name,
@@ -78,7 +78,7 @@ def collect(
 
     Raises InputError when nothing could be read, and Unavailable when there was nothing to read.
     """
-    source = source_named(settings.name)
+    source = source_named(settings.use or settings.name)
     declared = source.declaration(settings)
     request = Request(declared, regions, today)
     question = _fingerprint(request)
@@ -140,7 +140,7 @@ def _online(source: Source, request: Request, web: Web, today: date) -> list[Loc
     if declared.url:
         return locations.at_addresses(declared, today)
     if source.locate:
-        return [Location(address) for address in source.locate(web, request)]
+        return source.locate(web, request)
     if declared.index:
         return locations.on_index(web, declared)
     raise Unavailable(
@@ -153,7 +153,7 @@ def _one_per_day(source: Source, request: Request, found: list[Location]) -> boo
     declared = request.declared
     if source.combine or declared.latest:
         return False
-    if source.bulletins or declared.has_date_pattern or declared.reads_prose and len(found) > 1:
+    if source.bulletins or declared.has_date_pattern or (declared.reads_prose and len(found) > 1):
         return True
     is_declared = not source.signatures
     return is_declared and (bool(declared.index) or sum(bool(x.day) for x in found) > 1)
@@ -168,7 +168,7 @@ def _current(request: Request, found: list[Location]) -> list[Location]:
 
 
 def _through(table: pd.DataFrame, today: date) -> tuple[pd.DataFrame, bool]:
-    """The rows known by today, and whether a later day is sure to find no more in the same files."""
+    """The rows known by today, and whether a later day would find no more in the same files."""
     known = table[[column for column in ("date", "as_of") if column in table]].max(axis=1)
     day = pd.Timestamp(today)
     return table[known <= day].reset_index(drop=True), bool((known < day).all())

@@ -60,6 +60,7 @@ class Declaration(BaseModel):
     latest: bool = False
     hosts: Texts = ()
     files: Texts = ()
+    name_date: Text | None = None
     since: date | None = None
     until: date | None = None
     recheck_days: int = Field(default=7, ge=0, le=366)

@@ -35,6 +35,10 @@ class Unreachable(InputError):
     """No usable answer after every attempt; a later run may do better."""
 
 
+class TooLarge(InputError):
+    """The answer is longer than the limit."""
+
+
 class _Retry(Exception):
     def __init__(self, cause: str, wait: float | None = None) -> None:
         super().__init__(cause)
@@ -92,6 +96,11 @@ class Web:
         download = self.get(address, headers=headers, limit=limits.PAGE_BYTES)
         assert download.file
         return Document.from_path(download.file, shown(address)), download.address
+
+    def probe(self, address: str) -> None:
+        """Raise as `get` would if there is no file here, without downloading one that is."""
+        with suppress(TooLarge):
+            self.get(address, limit=1)
 
     def get(
         self,
@@ -177,7 +186,7 @@ class Web:
         )
 
     def _save(self, name: str, response: requests.Response, limit: int) -> Path:
-        too_large = InputError(f"{name}: over the download limit of {limits.megabytes(limit)}")
+        too_large = TooLarge(f"{name}: over the download limit of {limits.megabytes(limit)}")
         announced = response.headers.get("Content-Length", "")
         if announced.isdecimal() and int(announced) > limit:
             raise too_large

@@ -51,12 +51,13 @@ def _day_in(order: DateOrder | None, *texts: str) -> date | None:
     return None
 
 
-def _day_of_name(name: str, declared: Declaration) -> date | None:
-    for address in declared.url:
-        pattern = DATE_PATTERN.sub(lambda m: m[1] or _ISO, _file_name(address))
-        with suppress(ValueError, re.error):
-            if "%d" in pattern and "%y" in pattern.lower():
-                return datetime.strptime(name, pattern).date()
+def day_of_name(name: str, declared: Declaration) -> date | None:
+    """By `name_date` or the url's date pattern, which can read 210521; else as any other text."""
+    in_urls = [m[1] or _ISO for address in declared.url for m in DATE_PATTERN.finditer(address)]
+    for pattern in filter(None, [declared.name_date, *in_urls]):
+        for digits in re.findall(r"\d+(?:[-_.]\d+){2}|\d{6,8}", name):
+            with suppress(ValueError, re.error):
+                return datetime.strptime(digits, pattern).date()
     return _day_in(declared.date_order, name)
 
 
@@ -71,7 +72,7 @@ def published_names(declared: Declaration) -> list[str]:
 def _on_disk(files: Iterable[Path], declared: Declaration) -> list[Location]:
     # Excel and LibreOffice leave lock files beside an open workbook.
     usable = (file for file in files if file.is_file() and not file.name.startswith((".", "~$")))
-    return [Location(file.name, _day_of_name(file.name, declared), file) for file in usable]
+    return [Location(file.name, day_of_name(file.name, declared), file) for file in usable]
 
 
 def in_folder(folder: Path, declared: Declaration) -> list[Location]:
@@ -123,7 +124,7 @@ def at_addresses(declared: Declaration, today: date) -> list[Location]:
 
 
 def on_index(web: Web, declared: Declaration) -> list[Location]:
-    """The links that fit `links`, by address, file name or text, on the index and its next pages."""
+    """The links that fit `links`, by address, file name or text, on all pages of the index."""
     found: dict[str, Location] = {}
     visited: set[str] = set()
     following = declared.index
@@ -137,7 +138,8 @@ def on_index(web: Web, declared: Declaration) -> list[Location]:
         for link in links:
             names = (unquote(link.address), _file_name(link.address), link.text)
             if not link.is_next_page and any(_matches(name, declared.links) for name in names):
-                day = _day_in(declared.date_order, names[1], link.text, link.context)
+                day = day_of_name(names[1], declared)
+                day = day or _day_in(declared.date_order, link.text, link.context)
                 found.setdefault(link.address, Location(link.address, day))
         following = next((link.address for link in links if link.is_next_page), None)
         if declared.latest and found:

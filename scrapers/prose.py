@@ -45,6 +45,17 @@ def readings(document: Document, selector: str | None = None) -> Iterator[str]:
         yield searchable(decode(document.read(), document.name))
 
 
+def page_readings(document: Document, pages: Sequence[str], word: str) -> Iterator[str]:
+    """The front pages of a PDF that have a word: all as drawn, then as the eye reads them."""
+    numbers = [number for number, page in enumerate(pages[:_FRONT_PAGES]) if word in page]
+    yield from (pages[number] for number in numbers)
+    yield from (searchable(pdf.lines(document, number)) for number in numbers)
+
+
+def is_figure(word: str) -> bool:
+    return bool(re.fullmatch(rf"{NUMBER}\**", fold(word)))
+
+
 def _pattern(label: str, blank: str) -> re.Pattern[str]:
     """In a label `{}` is the value, `#` is another number and `...` is a few other words."""
     special = {"{}": f"({blank})", "#": NUMBER, "...": _ANY_WORDS}

@@ -1,6 +1,7 @@
 """From documents to the table: the steps shared by `boletim read` and the daily run."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fnmatch import fnmatch
 from os import PathLike
 from pathlib import Path
@@ -9,11 +10,12 @@ import pandas as pd
 from pydantic import ValidationError
 
 from scrapers import prose, tabular
-from scrapers.dates import DateOrder, find_dates
+from scrapers.dates import DateOrder
 from scrapers.declaration import Declaration
 from scrapers.documents import Document, refuse_error_page, unpack
 from scrapers.errors import InputError
 from scrapers.headers import find_headers
+from scrapers.locations import day_of_name
 from scrapers.publishers import BUILT_IN
 from scrapers.source import Request, Source
 from scrapers.table import SERIES, accumulate, canonical, merge
@@ -114,16 +116,13 @@ def read_file(
         cause = fault["msg"].removeprefix("Value error, ")
         raise InputError(f"{file}: {fault['loc'][0]}: {cause}") from None
 
-    named = find_dates(file.name, date_order)
-    is_bulletin = file.suffix.lower() in (".pdf", ".html", ".htm")
-    day = min(named[0]) if is_bulletin and named and len(named[0]) == 1 else None
-    document = Document.from_path(file, day=day)
+    document = Document.from_path(file)
     refuse_error_page(document, None)
     chosen = BUILT_IN[source] if source else None if columns else _recognise(document)
     reader = chosen or source_named("")
-    request = Request(
-        reader.declaration(options), frozenset([region]) if region and chosen else None
-    )
+    declared = reader.declaration(options)
+    document = replace(document, day=day_of_name(file.name, declared))
+    request = Request(declared, frozenset([region]) if region and chosen else None)
     table = assemble(reader, read_document(reader, document, request), request)
     if region and (table["region"] == region).any():
         table = table[table["region"] == region].reset_index(drop=True)

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -157,7 +158,7 @@ def _refuse_short_tables(
     listed = sorted(
         (record["day"], name) for name, record in outcome.seen.items() if "regions" in record
     )
-    for (day, earlier), (_, name) in zip(listed, listed[1:], strict=False):
+    for (day, earlier), (_, name) in pairwise(listed):
         before, now = outcome.seen[earlier]["regions"], outcome.seen[name]["regions"]
         if name in read and now < before:
             del read[name]

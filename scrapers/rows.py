@@ -44,7 +44,7 @@ def settle(table: pd.DataFrame, cells: Cells, declared: Declaration) -> pd.DataF
         whole = totals.drop(columns=["name", "is_remainder"], errors="ignore")
         parts = pd.concat([parts, whole.assign(region=declared.region)])
     if declared.add_rows:
-        return added_up(parts, cells.place)
+        return added_up(parts, cells.place, pd.DatetimeIndex(parts["date"].unique()))
     parts = without_repeats(parts, cells)
     _refuse_new_counts_as_totals(parts, cells, declared)
     return parts
@@ -114,17 +114,18 @@ def refuse_disagreement(document: Document, tables: Sequence[pd.DataFrame]) -> N
         )
 
 
-def added_up(table: pd.DataFrame, place: str) -> pd.DataFrame:
-    """Sum the rows of each region and day. No row on one of the file's days means no new count."""
+def added_up(table: pd.DataFrame, place: str, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """Sum the rows of each region and day. No row on one of these days means no new count."""
     counts = counts_in(table)
     groups = table.groupby(keys(table))
     others = [column for column in table if column not in (*counts, *keys(table))]
     summed = groups[counts].sum(min_count=1).join(groups[others].last())
     if new := [column for column in counts if column in NEW_COUNTS]:
         listed = summed.index
-        summed = summed.reindex(every_day(table["region"], table["date"].unique(), place))
+        summed = summed.reindex(every_day(table["region"], days, place))
         summed.loc[~summed.index.isin(listed), new] = 0
-        summed[others] = summed[others].fillna(summed.groupby("region")[others].transform("last"))
+        for column in others:
+            summed[column] = summed.groupby("region")[column].transform("last")
     return summed.reset_index()
 
 

@@ -16,6 +16,8 @@ class SourceSettings(Declaration):
     """A built-in source with the operator's choices, or a source of the operator's own."""
 
     name: str
+    # The built-in source to read with, where one is wanted twice under different names.
+    use: str | None = None
     enabled: bool = True
     optional: bool = False
     fallback_for: str | None = None
@@ -29,7 +31,9 @@ class SourceSettings(Declaration):
     @model_validator(mode="before")
     @classmethod
     def _ended_sources_are_off(cls, entry: Any) -> Any:
-        if isinstance(entry, dict) and (source := BUILT_IN.get(str(entry.get("name")))):
+        if isinstance(entry, dict) and (
+            source := BUILT_IN.get(str(entry.get("use") or entry.get("name")))
+        ):
             supplied = entry.keys() & {"url", "path", "index", "files"}
             return {"enabled": bool(supplied) or not source.ended, **entry}
         return entry
@@ -51,16 +55,19 @@ class SourceSettings(Declaration):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         given = self.model_dump(exclude_defaults=True).keys()
+        built_in = self.use or self.name
+        if self.use and self.use not in BUILT_IN:
+            raise ValueError(f"use must be one of {', '.join(BUILT_IN)}")
         for choice, owner in _OWN_CHOICES.items():
-            if choice in given and self.name != owner:
+            if choice in given and built_in != owner:
                 raise ValueError(f"{choice} is a setting of the source {owner} only")
         if self.url and self.index:
             raise ValueError("give url or index, not both")
         declared: Declaration = self
-        if source := BUILT_IN.get(self.name):
+        if source := BUILT_IN.get(built_in):
             if layout := sorted(given & _LAYOUT):
                 raise ValueError(
-                    f"{self.name} is built in and has its own {layout[0]}; "
+                    f"{built_in} is built in and has its own {layout[0]}; "
                     "to read another layout, give the source another name"
                 )
             declared = source.declaration(self)

@@ -12,6 +12,7 @@ from scrapers.documents import Document
 
 if TYPE_CHECKING:
     from scrapers.download import Web
+    from scrapers.locations import Location
 
 # Which ICU beds a built-in source counts.
 BedsScope = Literal["covid", "adult_all", "adult_sus", "public", "sus_covid", "state_adult"]
@@ -51,7 +52,7 @@ class Source:
     # Sets of headers, any one of which marks a file as this source's.
     signatures: tuple[tuple[str, ...], ...] = ()
     # Finds today's addresses where neither `url` nor `index` can.
-    locate: Callable[["Web", Request], list[str]] | None = None
+    locate: Callable[["Web", Request], list["Location"]] | None = None
     # Makes the table from what `read` gave for each file, where files cannot stand alone.
     combine: Callable[[Sequence[pd.DataFrame], Request], pd.DataFrame] | None = None
     # Its `as_of` is worked out from a final file, so a real download is better evidence.

@@ -44,7 +44,8 @@ def _observations(document: Document, header: Header, declared: Declaration) -> 
     is_dated = declared.wide == "dates" or bool(positions.keys() & {"date", "week"})
     if not is_dated and document.kind not in ("html", "pdf") and not document.day:
         raise header.error(
-            'no date column was recognised; name it with --column date=HEADER or columns.date = "HEADER"'
+            "no date column was recognised; name it with --column date=HEADER "
+            'or columns.date = "HEADER"'
         )
 
     cells = _data_rows(gather(header, positions | spread), declared, list(spread))
@@ -154,7 +155,7 @@ def _with_counts(
         return _by_variable(table, cells, declared)
     for field in filter(fields.is_count, cells.frame):
         name = field.partition("+")[0]
-        table[name] = cells.counts(field) + (table[name] if name in table else 0)
+        table[name] = cells.counts(field) + table.get(name, 0)
     return table
 
 
@@ -189,6 +190,7 @@ def _by_variable(table: pd.DataFrame, cells: Cells, declared: Declaration) -> pd
     if not table.columns.isin(COUNTS).any():
         found = ", ".join(map(quoted, cells.distinct("variable")[:10]))
         raise InputError(
-            f'{cells.place}: no series was recognised among {found}; name one, as in columns.cases = "NAME"'
+            f"{cells.place}: no series was recognised among {found}; "
+            'name one, as in columns.cases = "NAME"'
         )
     return table

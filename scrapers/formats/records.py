@@ -48,7 +48,7 @@ def _tables(node: Any, path: str, depth: int) -> dict[str, list[Any]]:
         return {path: node} if node and isinstance(node[0], dict | list) else {}
     if not isinstance(node, dict) or not node or not depth:
         return {}
-    found = {}
+    found: dict[str, list[Any]] = {}
     for name, child in node.items():
         found |= _tables(child, f"{path}.{name}".lstrip("."), depth - 1)
     if found:
@@ -60,7 +60,7 @@ def _tables(node: Any, path: str, depth: int) -> dict[str, list[Any]]:
 
 
 def _flat(record: dict[str, Any], depth: int = _DEPTH) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in record.items():
         if isinstance(value, dict) and depth:
             flat |= {f"{name}.{inner}": cell for inner, cell in _flat(value, depth - 1).items()}

@@ -10,6 +10,7 @@ from scrapers.download import Web
 from scrapers.errors import Unavailable
 from scrapers.formats import records
 from scrapers.headers import published_cells
+from scrapers.locations import Location
 from scrapers.rows import without_repeats
 from scrapers.source import Request, Source
 
@@ -28,7 +29,7 @@ OPTIONAL = {
 }
 
 
-def locate(web: Web, request: Request) -> list[str]:
+def locate(web: Web, request: Request) -> list[Location]:
     if not request.declared.application_id:
         raise Unavailable(
             "ministerio: set application_id to the X-Parse-Application-Id that covid.saude.gov.br "
@@ -37,7 +38,7 @@ def locate(web: Web, request: Request) -> list[str]:
     headers = {"X-Parse-Application-Id": request.declared.application_id}
     answer, _ = web.page(request.declared.index or PORTAL, headers)
     try:
-        return [str(records.load(answer)["results"][0]["arquivo"]["url"])]
+        return [Location(str(records.load(answer)["results"][0]["arquivo"]["url"]))]
     except (LookupError, TypeError):
         raise answer.error("no link at results[0].arquivo.url; the portal has changed") from None
 

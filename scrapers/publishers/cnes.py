@@ -1,0 +1,84 @@
+"""Adult ICU beds by month, from the national register of health establishments (CNES)."""
+
+import re
+from datetime import date
+
+import pandas as pd
+
+from scrapers import places
+from scrapers.declaration import Declaration
+from scrapers.documents import Document
+from scrapers.download import Forbidden, Missing, Web
+from scrapers.headers import published_cells
+from scrapers.locations import Location
+from scrapers.numbers import is_number
+from scrapers.source import Request, Source
+from scrapers.text import quoted
+
+FOLDER = "https://s3.sa-east-1.amazonaws.com/ckan.saude.gov.br/Leitos_SUS/"
+BEDS = {"all": "UTI_ADULTO_EXIST", "sus": "UTI_ADULTO_SUS"}
+LAST_UNZIPPED_YEAR = 2024
+
+
+def _address(year: int) -> str:
+    return FOLDER + (
+        f"Leitos_{year}.csv" if year <= LAST_UNZIPPED_YEAR else f"Leitos_csv_{year}.zip"
+    )
+
+
+def locate(web: Web, request: Request) -> list[Location]:
+    """This year's file, or last year's until this year's first month is out."""
+    assert request.today
+    try:
+        web.probe(_address(request.today.year))
+    except (Missing, Forbidden):
+        return [Location(_address(request.today.year - 1))]
+    return [Location(_address(request.today.year))]
+
+
+def _month_end(text: str) -> date:
+    match = re.fullmatch(r"(20\d\d)-?(0[1-9]|1[0-2])(?:[.,]0+)?", text.strip(), re.ASCII)
+    if not match:
+        raise ValueError(f"{quoted(text)} is not a month, as in 202601")
+    month_end: date = (pd.Timestamp(int(match[1]), int(match[2]), 1) + pd.offsets.MonthEnd()).date()
+    return month_end
+
+
+def read(document: Document, request: Request) -> pd.DataFrame:
+    required = {"month": ["COMP"], "state": ["UF"], "icu_beds": [BEDS[request.declared.beds]]}
+    cells = published_cells(document, required, {"municipality": ["CO_IBGE"], "unit": ["CNES"]})
+    cells = cells.without_notes("month", is_number, "icu_beds")
+    beds = pd.DataFrame(
+        {
+            "date": cells.parse("month", _month_end, "datetime64[ns]"),
+            "region": cells.parse("state", places.state, "str"),
+            "icu_beds": cells.counts("icu_beds"),
+        }
+    )
+    if "municipality" in cells:
+        beds["region"] = cells.parse("municipality", places.municipality_if_any, "str").fillna(
+            beds["region"]
+        )
+    if "unit" in cells:
+        beds = beds[
+            ~beds.assign(unit=cells.texts("unit")).duplicated() | cells.texts("unit").isna()
+        ]
+    by_place = beds.groupby(["region", "date"], as_index=False).sum(min_count=1)
+    return places.described(places.with_totals(by_place, ["icu_beds"]))
+
+
+SOURCE = Source(
+    name="cnes",
+    title="Hospitais e Leitos",
+    publisher="Ministério da Saúde (CNES)",
+    homepage="https://dadosabertos.saude.gov.br/dataset/hospitais-e-leitos",
+    licence="CC BY-ND 3.0",
+    declared=Declaration(
+        hosts=("s3.sa-east-1.amazonaws.com",), files=("Leitos_20*", "Leitos_csv_20*")
+    ),
+    beds_scope="adult_all",
+    published=True,
+    signatures=(("COMP", "CNES", "UTI_ADULTO_EXIST"),),
+    locate=locate,
+    read=read,
+)

@@ -1,0 +1,82 @@
+"""Fiocruz's InfoGripe: weekly severe respiratory illness of all causes, with its nowcast."""
+
+import pandas as pd
+
+from scrapers import places
+from scrapers.cells import Cells
+from scrapers.declaration import Declaration
+from scrapers.documents import Document
+from scrapers.headers import published_cells
+from scrapers.numbers import is_number
+from scrapers.rows import without_repeats
+from scrapers.source import Request, Source
+from scrapers.table import accumulate
+
+FOLDER = "https://raw.githubusercontent.com/infogripe/Boletim_InfoGripe/main/Dados/InfoGripe/"
+FILE = "_serie_estimativas_tendencia_sem_filtro_febre.csv"
+REQUIRED = {
+    "new_cases": ["Casos semanais reportados até a última atualização"],
+    "year": ["Ano epidemiológico"],
+    "week": ["Semana epidemiológica"],
+    "state": ["DS_UF_SIGLA"],
+    "scale": ["escala"],
+}
+NOWCAST = {
+    "cases_estimate": ["casos estimados"],
+    "cases_estimate_low": ["IC95I"],
+    "cases_estimate_high": ["IC95S"],
+}
+OPTIONAL = {
+    **NOWCAST,
+    "municipality": ["CO_MUN_RES"],
+    "name": ["CO_MUN_RES_nome"],
+    "population": ["População"],
+    "ownership": ["Grupo Jurídico"],
+}
+
+
+def _nowcast(cells: Cells) -> pd.DataFrame:
+    """Weeks that are no longer nowcast repeat the count as their estimate, with no interval."""
+    nowcast = pd.DataFrame({field: cells.decimals(field).round() for field in NOWCAST})
+    return nowcast.where(nowcast["cases_estimate_low"].notna(), axis=0)
+
+
+def read(document: Document, request: Request) -> pd.DataFrame:
+    cells = published_cells(document, REQUIRED, OPTIONAL).without_notes(
+        "week", is_number, "new_cases"
+    )
+    # Each week is there again as a rate. Ownership 0 is all hospitals, public and private.
+    cells = cells.select(cells.equals("scale", "casos"))
+    if "ownership" in cells:
+        cells = cells.select(cells.counts("ownership") == 0)
+    table = pd.DataFrame({"date": cells.weeks(), "new_cases": cells.counts("new_cases")})
+    if "municipality" in cells:
+        table["region"] = cells.parse("municipality", places.municipality, "str")
+    else:
+        table["region"] = cells.parse("state", places.state, "str")
+    if "population" in cells:
+        table["population"] = cells.counts("population")
+    table = places.described(table)
+    if "name" in cells:
+        # Brasília's code stands for one of the Federal District's health regions.
+        central = cells.equals("name", "Região de Saúde Central")
+        table["name"] = table["name"].mask(central, "Brasília (Região de Saúde Central)")
+    if all(field in cells for field in NOWCAST):
+        table = table.join(_nowcast(cells))
+        shown = table["date"] <= pd.Timestamp(request.today or pd.Timestamp.max)
+        is_nowcast = table["cases_estimate"].notna() & shown
+        table["incomplete_weeks"] = is_nowcast.groupby(table["region"]).transform("sum")
+    return accumulate(without_repeats(table, cells))
+
+
+SOURCE = Source(
+    name="infogripe",
+    title="InfoGripe",
+    publisher="Fiocruz",
+    homepage="https://github.com/infogripe/Boletim_InfoGripe",
+    declared=Declaration(url=(f"{FOLDER}estados_e_pais{FILE}", f"{FOLDER}capitais{FILE}")),
+    weekly=True,
+    published=True,
+    signatures=(("casos estimados", "DS_UF_SIGLA", "escala"),),
+    read=read,
+)

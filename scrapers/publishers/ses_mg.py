@@ -1,0 +1,150 @@
+"""Minas Gerais's health department: its HTML notes, its PDF bulletins and its panel's files."""
+
+import re
+
+import pandas as pd
+
+from scrapers import figures, places, prose
+from scrapers.dates import looks_like_date
+from scrapers.declaration import Declaration
+from scrapers.documents import Document
+from scrapers.formats import html, pdf
+from scrapers.headers import Header, find_headers, gather
+from scrapers.rows import added_up
+from scrapers.source import Request, Source
+from scrapers.table import accumulate, merge
+
+# The wording changed several times in 2020. Words in brackets, as in "quatorze (14)", are passed.
+SENTENCES = {
+    "cases": ("{} casos confirmados", "{} casos foram confirmados"),
+    "deaths": (
+        "estão confirmados {} óbitos",
+        "{} óbitos foram confirmados",
+        "{} óbitos confirmados",
+        "{} óbitos estão confirmados",
+        "confirmados {} óbitos",
+        "{} óbito foi confirmado",
+        "{} óbito confirmado",
+    ),
+    "active": ("em acompanhamento {} casos", "{} casos em acompanhamento"),
+    "recovered": ("{} casos recuperados",),
+    "suspected": ("{} casos suspeitos",),
+}
+CARDS = {
+    "cases": ("casos confirmados",),
+    "deaths": ("óbitos confirmados",),
+    "active": ("em acompanhamento",),
+    "recovered": ("recuperados",),
+    "suspected": ("casos suspeitos", "casos em investigação"),
+}
+OTHER_CARDS = (
+    "óbitos em investigação",
+    "óbitos suspeitos",
+    "casos descartados",
+    "óbitos descartados",
+    "casos notificados",
+)
+PANEL = {"date": ["DATA"], "code": ["CodigoIBGE"]}
+PANEL_COUNTS = {"new_cases": "NUM_CASOS", "new_deaths": "NUM_OBITOS"}
+
+
+def _note(document: Document, request: Request) -> pd.DataFrame:
+    page = prose.searchable(html.text(document, request.declared.selector))
+    # Headlines of other days' notes may come first on the page.
+    text = page[max(page.find("ate o momento"), 0) :]
+    values = {series: prose.first_figure(text, *labels) for series, labels in SENTENCES.items()}
+    if values["cases"] is not None and values["deaths"] is None:
+        plain = re.sub(
+            r"obitos? (estao )?(em investigacao|suspeitos?|(foram )?descartados?)", "", text
+        )
+        values["deaths"] = prose.first_figure(plain[:400], "{} óbitos")
+    if values["cases"] is None or values["deaths"] is None:
+        raise document.error(
+            'no "casos confirmados" and "óbitos" were found in it; '
+            "this may be an error page, or the wording has changed"
+        )
+    if not figures.parts_add_up(values):
+        raise document.error(f"its parts do not add up to its {values['cases']} confirmed cases")
+    dated = text[text.find("atualizado em") :] if "atualizado em" in text else page
+    declared = request.declared
+    day = prose.bulletin_date(
+        document, dated, declared, first=not document.day or dated is not page
+    )
+    return prose.bulletin_row(day, "MG", values)
+
+
+def _bulletin(document: Document, request: Request) -> pd.DataFrame:
+    text = prose.searchable(" ".join(pdf.pages(document)))
+    values = figures.cards(document, CARDS, figures.parts_add_up, OTHER_CARDS)
+    day = prose.bulletin_date(document, text, request.declared, first=True)
+    return prose.bulletin_row(day, "MG", values)
+
+
+def _place(code: str) -> str:
+    """Residents of other states have no code, and count in the state's total alone."""
+    region = places.municipality_if_any(code) if code.strip("0 ") else None
+    return region if region and region.startswith("31") else "MG"
+
+
+def _panel_sheet(header: Header, series: str, request: Request) -> pd.DataFrame:
+    cells = gather(header, header.positions).without_notes("date", looks_like_date, series)
+    counts = pd.DataFrame(
+        {
+            "date": cells.dates("date", request.declared.date_order),
+            "region": cells.parse("code", _place, "str"),
+            series: cells.counts(series),
+        }
+    )
+    everywhere = places.with_totals(counts, [series])
+    days = pd.date_range(counts["date"].min(), counts["date"].max())
+    return accumulate(
+        added_up(everywhere[everywhere["region"] != places.BRAZIL], cells.place, days)
+    )
+
+
+def _panel(document: Document, request: Request) -> pd.DataFrame:
+    """New cases and new deaths by municipality, in a sheet or a file each."""
+    if re.search("internados|recuperados", document.file_name.lower()):
+        return merge([])
+    tables = []
+    for series, title in PANEL_COUNTS.items():
+        wanted = {**PANEL, series: [title]}
+        headers = find_headers(document, wanted, request.declared)
+        tables += [
+            _panel_sheet(header, series, request)
+            for header in headers
+            if header.positions.keys() == wanted.keys()
+            and not re.search("sheet (internados|recuperados)", header.sheet.place.lower())
+        ]
+    if not tables:
+        raise headers[0].error("no columns DATA, CodigoIBGE and NUM_CASOS or NUM_OBITOS")
+    return merge(tables)
+
+
+def read(document: Document, request: Request) -> pd.DataFrame:
+    reader = {"html": _note, "pdf": _bulletin}.get(document.kind, _panel)
+    return places.described(reader(document, request))
+
+
+SOURCE = Source(
+    name="ses-mg",
+    title="Informe epidemiológico de Minas Gerais",
+    publisher="Secretaria de Estado de Saúde de Minas Gerais",
+    homepage="https://www.saude.mg.gov.br/",
+    declared=Declaration(
+        index="https://coronavirus.saude.mg.gov.br/boletim",
+        links=("*informe-epidemiologico-coronavirus*", "*boletim*.pdf"),
+        hosts=("saude.mg.gov.br", "*.saude.mg.gov.br"),
+        files=(
+            "*informe-epidemiologico-coronavirus*",
+            "*boletim*coes*.pdf",
+            "CSV_Painel*",
+            "xlsx_painel*",
+        ),
+        date_order="dmy",
+    ),
+    ended=True,
+    bulletins=True,
+    signatures=(("MUNICIPIO_RESIDENCIA", "CodigoIBGE", "URS"),),
+    read=read,
+)

@@ -1,0 +1,64 @@
+"""Santa Catarina's PDF bulletin."""
+
+import pandas as pd
+
+from scrapers import places, prose
+from scrapers.declaration import Declaration
+from scrapers.documents import Document
+from scrapers.formats import pdf
+from scrapers.source import Request, Source
+
+
+def _totals(text: str) -> dict[str, int | None] | None:
+    """The world, Brazil and the state share their labels, and the state's figures are the least."""
+    cases = prose.figures(text, "{} casos confirmados")
+    deaths = prose.figures(text, "{} óbitos")
+    # Read across the page, the three figures come before the three labels.
+    for label, found in (("casos confirmados", cases), ("óbitos", deaths)):
+        if across := prose.figures(text, f"# # {{}} {label} {label} {label}"):
+            found[:] = [
+                *prose.figures(text, f"{{}} # # {label}"),
+                *prose.figures(text, f"# {{}} # {label}"),
+                *across,
+            ]
+    if len(cases) < 3 or len(deaths) < 3:
+        return None
+    return {"cases": min(cases[:3]), "deaths": min(deaths[:3])}
+
+
+def _icu(document: Document, text: str) -> dict[str, int | None]:
+    occupied = prose.first_figure(text, "{} ocupados")
+    beds = prose.first_figure(text, "{} leitos reservados")
+    free = prose.first_figure(text, "{} disponíveis", "{} livres")
+    if occupied is None or beds is None:
+        return {}
+    if free is not None and occupied + free != beds:
+        raise document.error(f"{occupied} ICU beds taken and {free} free do not make its {beds}")
+    return {"icu": occupied, "icu_beds": beds}
+
+
+def read(document: Document, request: Request) -> pd.DataFrame:
+    pages = [prose.searchable(page) for page in pdf.pages(document)]
+    values = next(
+        filter(None, map(_totals, prose.page_readings(document, pages, "confirmados"))), None
+    )
+    if not values or "santa catarina" not in " ".join(pages):
+        raise document.error(
+            "Santa Catarina's cases and deaths were not found beside the world's and Brazil's; "
+            "this is another bulletin, or the layout has changed"
+        )
+    values |= _icu(document, " ".join(page for page in pages if "leitos de uti" in page))
+    day = prose.bulletin_date(document, " ".join(pages), request.declared, first=True)
+    return places.described(prose.bulletin_row(day, "SC", values))
+
+
+SOURCE = Source(
+    name="ses-sc",
+    title="Boletim epidemiológico de Santa Catarina",
+    publisher="Secretaria de Estado da Saúde de Santa Catarina",
+    declared=Declaration(files=("SC-*.pdf",), links=("*boletim*.pdf",), date_order="dmy"),
+    beds_scope="sus_covid",
+    ended=True,
+    bulletins=True,
+    read=read,
+)

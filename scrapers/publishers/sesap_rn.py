@@ -1,0 +1,71 @@
+"""Rio Grande do Norte's PDF bulletin."""
+
+import re
+
+import pandas as pd
+
+from scrapers import figures, places, prose
+from scrapers.declaration import Declaration
+from scrapers.documents import Document
+from scrapers.formats import pdf
+from scrapers.source import Request, Source
+
+# One card, for the last 24 hours, is titled "CONFIMARDOS"; the slip could reach the others.
+TOTALS = {
+    "cases": ("casos confirmados", "casos confimardos"),
+    "deaths": ("óbitos confirmados", "óbitos confimardos"),
+}
+
+
+def _totals(document: Document, front: str) -> figures.Values:
+    drawn = {
+        series: prose.first_figure(front, *(f"{wording} {{}}" for wording in wordings))
+        for series, wordings in TOTALS.items()
+    }
+    if None in drawn.values():
+        return figures.by_position(pdf.words(document, 0), TOTALS, "under")
+    return drawn
+
+
+def _public_patients(document: Document, front: str) -> figures.Values:
+    """The public and private services share labels; the public cards add up to the public total."""
+    public = prose.first_figure(front, "serviço público {}")
+    wards = prose.figures(front, "leito clínico {}", "leitos clínicos {}")
+    critical = prose.figures(front, "uti e semi-intensivo {}", "leitos críticos {}")
+    for ward, icu in zip(wards, critical, strict=False):
+        if ward + icu == public:
+            return {"icu": icu, "ward": ward}
+    if "semi" not in front and "criticos" not in front:
+        return {}
+    cards = {"public": ["público"], "ward": ["clínico"], "icu": ["semi-intensivo", "críticos"]}
+    public, top_ward, top_icu = figures.by_position(pdf.words(document, 0), cards, "under").values()
+    if top_ward is None or top_icu is None or top_ward + top_icu != public:
+        raise document.error("its ward and critical patients do not add up to the public total")
+    return {"icu": top_icu, "ward": top_ward}
+
+
+def read(document: Document, request: Request) -> pd.DataFrame:
+    pages = [prose.searchable(page) for page in pdf.pages(document)]
+    values = _totals(document, pages[0])
+    if None in values.values() or "sesap" not in " ".join(pages):
+        raise document.error(
+            "Rio Grande do Norte's cases and deaths were not found; "
+            "this is another bulletin, or the layout has changed"
+        )
+    values |= _public_patients(document, pages[0])
+    # The front also says when the data were extracted, which may be the day before.
+    front = re.sub(r"extraidos em \S+", "", pages[0])
+    day = prose.bulletin_date(document, front, request.declared, first=True)
+    return places.described(prose.bulletin_row(day, "RN", values))
+
+
+SOURCE = Source(
+    name="sesap-rn",
+    title="Informe epidemiológico do Rio Grande do Norte",
+    publisher="Secretaria de Estado da Saúde Pública do Rio Grande do Norte",
+    declared=Declaration(files=("RN-*.pdf",), links=("*.pdf",), date_order="dmy"),
+    beds_scope="public",
+    ended=True,
+    bulletins=True,
+    read=read,
+)

@@ -1,0 +1,58 @@
+"""The World Health Organization's weekly figures by country."""
+
+import pandas as pd
+
+from scrapers import places
+from scrapers.dates import looks_like_date
+from scrapers.declaration import Declaration
+from scrapers.documents import Document
+from scrapers.headers import gather, published_header
+from scrapers.rows import without_repeats
+from scrapers.source import Request, Source
+
+FOLDER = "https://srhdpeuwpubsa.blob.core.windows.net/whdh/COVID/"
+REQUIRED = {"date": ["Date_reported"], "code": ["Country_code"], "name": ["Country"]}
+COUNTS = {
+    "cases": ["Cumulative_cases"],
+    "deaths": ["Cumulative_deaths"],
+    "admissions": ["Covid_new_hospitalizations_last_7days"],
+}
+
+
+def _country(code: str) -> str | None:
+    # Kosovo has no ISO code; XKX is the customary one.
+    return "XKX" if code.strip() in ("XK", "XKX") else places.country(code.strip())
+
+
+def read(document: Document, request: Request) -> pd.DataFrame:
+    header = published_header(document, REQUIRED, COUNTS)
+    if not header.positions.keys() & COUNTS.keys():
+        raise header.error("no column 'Cumulative_cases'; the layout has changed")
+    cells = gather(header, header.positions).without_notes("date", looks_like_date, *COUNTS)
+    table = pd.DataFrame({field: cells.counts(field) for field in COUNTS if field in cells})
+    has_figures = table.notna().any(axis=1)
+    table = table.assign(
+        date=cells.dates("date", request.declared.date_order or cells.date_order("date")),
+        region=cells.parse("code", _country, "str"),
+        parent=places.WORLD,
+    )
+    # The hospital file has its names in capitals.
+    if "admissions" not in cells:
+        table["name"] = cells.texts("name").mask(table["region"] == places.BRAZIL, "Brasil")
+    return without_repeats(table[has_figures].dropna(subset="region"), cells)
+
+
+SOURCE = Source(
+    name="who",
+    title="WHO COVID-19 dashboard data",
+    publisher="World Health Organization",
+    homepage="https://data.who.int/dashboards/covid19/data",
+    licence="CC BY 4.0",
+    declared=Declaration(
+        url=tuple(f"{FOLDER}WHO-COVID-19-global-{name}.csv" for name in ("data", "hosp-icu-data"))
+    ),
+    weekly=True,
+    published=True,
+    signatures=(("Date_reported", "Country_code", "WHO_region"),),
+    read=read,
+)
