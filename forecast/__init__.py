@@ -1,1 +1,23 @@
-"""Observations in, forecasts out. No files, network or clock."""
+"""Observations in, forecasts out. No files, network or clock.
+
+The names in `__all__` are promised to last (docs/architecture.md); all else is internal.
+"""
+
+from forecast.api import Backtest, Forecast, backtest, forecast_table
+from forecast.known import Known, Region
+from forecast.model import LEVELS, Model, NoForecast, Prediction
+from forecast.options import Options
+
+__all__ = [
+    "LEVELS",
+    "Backtest",
+    "Forecast",
+    "Known",
+    "Model",
+    "NoForecast",
+    "Options",
+    "Prediction",
+    "Region",
+    "backtest",
+    "forecast_table",
+]

@@ -1,0 +1,257 @@
+"""The `boletim` command. Each command imports its work late, so that `--help` answers at once."""
+
+import os
+import sys
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bot.console import say
+from bot.exits import BAD_INPUT, NOTHING_PUBLISHED, NotPublished, status_of
+
+app = typer.Typer(
+    help="Turns epidemic bulletins into a forecast site that updates itself.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date; write it as 2020-07-15") from None
+
+
+def _today() -> date:
+    return datetime.now(UTC).date()
+
+
+Project = Annotated[Path, typer.Option(metavar="DIR", help="The folder with boletim.toml.")]
+AsOf = Annotated[
+    date | None,
+    typer.Option(parser=_date, metavar="DATE", help="Act as on this day, with data through it."),
+]
+Inbox = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Take each source's file from here and make no request."),
+]
+Workers = Annotated[int, typer.Option(min=1, metavar="N", help="Local processes to work with.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Fit on the Dask cluster at this address.")
+]
+BaseUrl = Annotated[
+    str | None,
+    typer.Option(
+        envvar="BOLETIM_BASE_URL", metavar="URL", help="The site's address, for feeds and previews."
+    ),
+]
+Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A table; see `boletim read`.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")]
+Models = Annotated[
+    list[str] | None,
+    typer.Option("--model", metavar="ID", help="Repeat for several. [default: ensemble, baseline]"),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="FIELD=HEADER", help="Which header holds a field."),
+]
+RegionId = Annotated[
+    str | None,
+    typer.Option(metavar="ID", help="Keep this region, or name the only one of the file."),
+]
+DateOrder = Annotated[
+    str | None, typer.Option(metavar="dmy|mdy", help="How to read a date such as 03/04/2020.")
+]
+Economy = Annotated[bool, typer.Option("--economy", help="Use only the ensemble's cheap members.")]
+
+
+@app.command()
+def demo(out: Out = Path("public")) -> None:
+    """Run the whole job on a simulated epidemic, with no network."""
+    from bot.demo.replay import replay
+
+    raise typer.Exit(status_of(replay(out, _today())))
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    preset: Annotated[
+        str, typer.Option(metavar="NAME", help="minas, brasil, sao-paulo, srag or municipios.")
+    ] = "minas",
+) -> None:
+    """Create a project that is ready to push to GitHub."""
+    from bot.scaffold import create
+
+    create(folder, preset)
+
+
+@app.command()
+def run(
+    project: Project = Path(),
+    as_of: AsOf = None,
+    inbox: Inbox = None,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
+    base_url: BaseUrl = None,
+) -> None:
+    """Scrape, refit, backtest, write notes and publish to the project's public/."""
+    from bot import daily
+
+    job = daily.Job(project, _today(), as_of, inbox, workers, scheduler, base_url)
+    raise typer.Exit(status_of(daily.run(job)))
+
+
+@app.command()
+def scrape(project: Project = Path(), as_of: AsOf = None, inbox: Inbox = None) -> None:
+    """Read the sources into the store, and nothing more."""
+    from bot import daily
+
+    raise typer.Exit(status_of(daily.scrape(daily.Job(project, _today(), as_of, inbox))))
+
+
+@app.command()
+def build(project: Project = Path(), workers: Workers = 1, base_url: BaseUrl = None) -> None:
+    """Build the site from what is stored."""
+    from bot import daily
+
+    job = daily.Job(project, _today(), workers=workers, base_url=base_url)
+    raise typer.Exit(status_of(daily.build(job)))
+
+
+@app.command()
+def serve(
+    project: Project = Path(), port: Annotated[int, typer.Option(min=0, max=65535)] = 8000
+) -> None:
+    """Preview the built site on this computer."""
+    from bot.preview import preview
+
+    preview(project / "public", port)
+
+
+@app.command()
+def status(project: Project = Path()) -> None:
+    """Show the health of the sources, the values set aside and the last run's failures."""
+    from bot.status import report
+
+    print(report(project))
+
+
+@app.command()
+def schedule(
+    project: Project = Path(),
+    inbox: Inbox = None,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Keep running, and publish once a day at the time in the settings."""
+    from bot.schedule import keep_running
+
+    keep_running(project, inbox, workers, scheduler)
+
+
+@app.command()
+def read(
+    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    source: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The built-in source that published it.")
+    ] = None,
+    column: Columns = None,
+    region: RegionId = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Print a file as Boletim understands it."""
+    from bot.standalone import print_table, read_table
+
+    print_table(read_table(file, source, column, region, date_order))
+
+
+@app.command()
+def forecast(
+    table: Table,
+    out: Out,
+    as_of: AsOf = None,
+    model: Models = None,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
+    economy: Economy = False,
+    column: Columns = None,
+    region: RegionId = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Forecast from a table, with no project."""
+    from bot import standalone
+
+    task = standalone.Task(table, out, model, economy, workers, scheduler)
+    rows = standalone.read_table(table, None, column, region, date_order)
+    raise typer.Exit(standalone.forecast(task, rows, as_of))
+
+
+@app.command()
+def backtest(
+    table: Table,
+    first: Annotated[date, typer.Option("--from", parser=_date, metavar="DATE")],
+    last: Annotated[date, typer.Option("--to", parser=_date, metavar="DATE")],
+    out: Out,
+    every: Annotated[int, typer.Option(min=1, metavar="DAYS")] = 7,
+    model: Models = None,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
+    economy: Economy = False,
+    column: Columns = None,
+    region: RegionId = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Forecast from each past date with what was known then, and score the result."""
+    from bot import standalone
+
+    task = standalone.Task(table, out, model, economy, workers, scheduler)
+    rows = standalone.read_table(table, None, column, region, date_order)
+    raise typer.Exit(standalone.backtest(task, rows, first, last, every))
+
+
+@app.command()
+def reproduce(
+    paper: Annotated[
+        str | None,
+        typer.Argument(metavar="[PAPER]", help="ufjf-01, ufjf-02, ufmg, jf-nine or seir-siqr."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a CSV.")] = None,
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Real series, for the rows that need them.")
+    ] = None,
+    plots: Annotated[Path | None, typer.Option(metavar="DIR", help="Also draw plots.")] = None,
+) -> None:
+    """Print the papers' published figures beside recomputed ones."""
+    import bot.reproduce
+
+    bot.reproduce.reproduce(paper, data, out, plots)
+
+
+def main() -> None:
+    """Run a command. A user's mistake ends in one message and an exit status, not a traceback."""
+    try:
+        app()
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough; Python must not flush to it again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except NotPublished as error:
+        say(f"Error: {error}")
+        sys.exit(NOTHING_PUBLISHED)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        say(f"Error: {place}{error.strerror or error}. Nothing stored was lost; mend it and rerun.")
+        misplaced = (FileExistsError, FileNotFoundError, IsADirectoryError, NotADirectoryError)
+        sys.exit(BAD_INPUT if isinstance(error, misplaced) else NOTHING_PUBLISHED)
+    except Exception as error:
+        from scrapers.errors import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        say(f"Error: {error}")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,99 @@
+"""Where the fitting runs: in this process, in local processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from rich.progress import track
+
+from bot.console import messages
+from forecast.engine import Mapper
+from scrapers.errors import InputError
+
+CONNECT_SECONDS = 20
+
+
+@contextmanager
+def mapper(
+    workers: int = 1, scheduler: str | None = None, label: str = "Fitting"
+) -> Iterator[Mapper]:
+    """An ordered `map` over the chosen workers, with a progress bar on a terminal."""
+    if scheduler:
+        with _cluster(scheduler) as spread:
+            yield _with_progress(spread, label)
+    elif workers > 1:
+        # Forking a process that already has threads can deadlock.
+        context = multiprocessing.get_context("spawn")
+        pool = ProcessPoolExecutor(workers, context, initializer=_leave_with_parent)
+        try:
+            yield _with_progress(pool.map, label)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    else:
+        yield _with_progress(map, label)
+
+
+def _leave_with_parent() -> None:
+    """A pool's workers would otherwise wait for ever after their parent is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _with_progress(spread: Mapper, label: str) -> Mapper:
+    def tracked(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+        return track(
+            spread(function, items),
+            description=label,
+            total=len(items),
+            console=messages,
+            transient=True,
+            disable=not messages.is_terminal,
+        )
+
+    return tracked
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Mapper]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask: install Boletim with its `cluster` extra"
+        ) from None
+    connect: Callable[..., Any] = Client
+    try:
+        client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {address}: no Dask scheduler answers ({error})") from None
+
+    def spread(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+        # Inputs travel inside each task, so the scheduler can rerun what a lost worker held.
+        futures = [client.submit(_Call(function, item), pure=False) for item in items]
+        return (future.result() for future in futures)
+
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(f"--scheduler {address}: it has no worker; start one") from None
+        yield spread
+
+
+class _Call:
+    """A task that Dask cannot look into: it would take apart tuples and dataclasses."""
+
+    def __init__(self, function: Callable[[Any], Any], item: Any) -> None:
+        self.function, self.item = function, item
+
+    def __call__(self) -> Any:
+        return self.function(self.item)

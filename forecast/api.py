@@ -1,0 +1,117 @@
+"""Forecasts and backtests of a table, as tables: the entry points for notebooks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import pandas as pd
+
+from forecast import engine, hubverse
+from forecast.engine import DEFAULT_MODELS, Mapper, Request
+from forecast.model import Model
+from forecast.options import Options
+from forecast.outlook import Outlook
+from forecast.scores import Truth, score, score_warnings
+from forecast.vintage import known_on
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The files of `boletim forecast`, as data frames."""
+
+    forecasts: pd.DataFrame
+    saturation: pd.DataFrame
+    scenarios: pd.DataFrame
+    saturation_dates: pd.DataFrame
+    icu_daily: pd.DataFrame
+    declined: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """The files of `boletim backtest`, as data frames."""
+
+    forecasts: pd.DataFrame
+    saturation: pd.DataFrame
+    scores: pd.DataFrame
+    saturation_scores: pd.DataFrame
+    declined: pd.DataFrame
+
+
+def forecast_table(
+    table: pd.DataFrame,
+    as_of: date | None = None,
+    *,
+    models: Sequence[str | Model] = DEFAULT_MODELS,
+    options: Options | None = None,
+    mapper: Mapper = map,
+) -> Forecast:
+    """Forecast four weeks from what was known on `as_of` (default: the last day with news).
+
+    If every region had stopped reporting by then, the forecast is dated on the last news instead.
+    """
+    request = Request(models, options or Options())
+    latest = _last_news(table, as_of or date.max)
+    found = engine.outlooks(table, as_of or latest, request, mapper)
+    if not found and as_of:
+        found = engine.outlooks(table, latest, request, mapper)
+    return as_tables(found)
+
+
+def backtest(
+    table: pd.DataFrame,
+    first: date,
+    last: date,
+    every: int = 7,
+    *,
+    models: Sequence[str | Model] = DEFAULT_MODELS,
+    options: Options | None = None,
+    mapper: Mapper = map,
+) -> Backtest:
+    """Forecast on every `every`-th day from `first` to `last`, and score against the whole table."""
+    if every < 1 or last < first:
+        raise ValueError("a backtest needs `first` no later than `last` and `every` of 1 or more")
+    request = Request(models, options or Options(), scenarios=False)
+    truth = Truth(known_on(table, _last_news(table, date.max), request.options))
+    days = [first + timedelta(step) for step in range(0, (last - first).days + 1, every)]
+    # Several days of one week share a reference date when the data are weekly; the last one counts.
+    distinct = list({engine.reference_date(table, day): day for day in days}.values())
+    found = [one for some in engine.replay(table, distinct, request, mapper) for one in some]
+    return Backtest(
+        forecasts=hubverse.forecasts(found),
+        saturation=hubverse.saturation(found),
+        scores=score(found, truth),
+        saturation_scores=score_warnings(found, truth),
+        declined=_declined(found),
+    )
+
+
+def as_tables(outlooks: Sequence[Outlook]) -> Forecast:
+    return Forecast(
+        forecasts=hubverse.forecasts(outlooks),
+        saturation=hubverse.saturation(outlooks),
+        scenarios=hubverse.scenarios(outlooks),
+        saturation_dates=hubverse.saturation_dates(outlooks),
+        icu_daily=hubverse.icu_daily(outlooks),
+        declined=_declined(outlooks),
+    )
+
+
+class NoData(ValueError):
+    """The table holds nothing to forecast from."""
+
+
+def _last_news(table: pd.DataFrame, today: date) -> date:
+    if (latest := engine.last_news(table, today)) is None:
+        when = "" if today == date.max else f" known by {today}"
+        raise NoData(f"the table has no cases, deaths, admissions, icu or ward{when}")
+    return latest
+
+
+def _declined(outlooks: Sequence[Outlook]) -> pd.DataFrame:
+    rows = [
+        (model, outlook.reference_date, outlook.region, reason, detail)
+        for outlook in outlooks
+        for model, (reason, detail) in outlook.declined.items()
+    ]
+    return pd.DataFrame(rows, columns=[*hubverse.KEY, "reason", "detail"])

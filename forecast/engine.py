@@ -1,0 +1,136 @@
+"""The one forecasting path: the daily run, `forecast` and `backtest` all go through `outlooks`."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from forecast.known import CUMULATIVE, Known
+from forecast.model import Model, NoForecast, Prediction, Predictions
+from forecast.models import BASELINE, HEADLINE, load
+from forecast.options import Options
+from forecast.outlook import Outlook, assemble
+from forecast.vintage import EPIDEMIC, known_on, visible
+
+# Like the built-in `map`: results in the order of the items, wherever they are computed.
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+
+DEFAULT_MODELS = (HEADLINE, BASELINE)
+# A task is big enough to outweigh its shipping, and there are enough of them to share out.
+MIN_REGIONS_PER_TASK = 4
+MAX_TASKS_PER_MODEL = 32
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to forecast, apart from the date."""
+
+    models: Sequence[str | Model] = DEFAULT_MODELS
+    options: Options = Options()
+    # The regions to answer for; the others only inform them. None means all.
+    regions: Collection[str] | None = None
+    scenarios: bool = True
+
+
+def last_news(table: pd.DataFrame, today: date = date.max) -> date | None:
+    """The last day, up to `today`, on which a figure of the epidemic became known."""
+    rows = _having(visible(table, min(today, pd.Timestamp.max.date())), EPIDEMIC)
+    return None if rows.empty else max(rows["as_of"].max(), rows["date"].max()).date()
+
+
+def reference_date(table: pd.DataFrame, as_of: date) -> date:
+    """`as_of` itself, or for weekly data the last day of the week of the latest news."""
+    known = visible(table, as_of)
+    rows = _having(known, CUMULATIVE)
+    rows = _having(known, EPIDEMIC) if rows.empty else rows
+    recent = rows["date"].drop_duplicates().nlargest(8)
+    if len(recent) < 2 or recent.dt.weekday.nunique() > 1:
+        return as_of
+    week_end = int(recent.iloc[0].weekday())
+    day = as_of if as_of.weekday() == week_end else last_news(known, as_of) or as_of
+    return day + timedelta(days=(week_end - day.weekday()) % 7)
+
+
+def as_if_known(table: pd.DataFrame, day: date) -> pd.DataFrame:
+    """The data through a day, however late they arrived: for a stopped source's last forecast."""
+    rows = table[table["date"] <= pd.Timestamp(day)].sort_values("as_of", kind="stable")
+    return rows.assign(as_of=rows["as_of"].clip(upper=pd.Timestamp(day)))
+
+
+def outlooks(
+    table: pd.DataFrame, as_of: date, request: Request, mapper: Mapper = map
+) -> list[Outlook]:
+    """Forecast from what was known on `as_of`. Regions that have stopped reporting are left out."""
+    options = request.options
+    known = known_on(visible(table, as_of), reference_date(table, as_of), options)
+    asked = [
+        region.id
+        for region in known.regions.values()
+        if (request.regions is None or region.id in request.regions)
+        and any(region.usable(series) for series in EPIDEMIC)
+    ]
+    shown = {model.id: model for model in map(load, request.models)}
+    fitted = dict(shown)
+    if request.scenarios and options.scenario_model not in fitted:
+        fitted[options.scenario_model] = load(options.scenario_model)
+
+    # Pooled models take longest, so they start first.
+    tasks = [
+        (model, known if model.pooled else _narrowed(known, part), part)
+        for model in sorted(fitted.values(), key=lambda model: not model.pooled)
+        for part in ([asked] if model.pooled and asked else _parts(asked))
+    ]
+    answers: dict[str, Predictions] = {model_id: {} for model_id in fitted}
+    for task, result in zip(tasks, mapper(partial(_predict, options), tasks), strict=True):
+        answers[task[0].id].update(result)
+
+    headline = HEADLINE if HEADLINE in shown else next(iter(shown))
+    result = []
+    with threadpool_limits(1):
+        for region_id in asked:
+            own = {model_id: answers[model_id][region_id] for model_id in shown}
+            guide = answers[options.scenario_model][region_id] if request.scenarios else None
+            if isinstance(guide, NoForecast):
+                own[options.scenario_model] = guide
+            effect = guide.effect if isinstance(guide, Prediction) else None
+            region = known.regions[region_id]
+            result.append(assemble(region, known.reference_date, own, headline, effect, options))
+    return result
+
+
+def replay(
+    table: pd.DataFrame, dates: Sequence[date], request: Request, mapper: Mapper = map
+) -> Iterator[list[Outlook]]:
+    """`outlooks` on each date in turn. The dates, not the regions, are shared out."""
+    yield from mapper(partial(outlooks, table, request=request), dates)
+
+
+def _having(rows: pd.DataFrame, series: Sequence[str]) -> pd.DataFrame:
+    return rows[rows[[name for name in series if name in rows]].notna().any(axis=1)]
+
+
+def _parts(region_ids: list[str]) -> list[list[str]]:
+    size = max(MIN_REGIONS_PER_TASK, -(-len(region_ids) // MAX_TASKS_PER_MODEL))
+    return [region_ids[first : first + size] for first in range(0, len(region_ids), size)]
+
+
+def _narrowed(known: Known, region_ids: Sequence[str]) -> Known:
+    parents = {known.regions[region_id].parent for region_id in region_ids}
+    kept = sorted({*region_ids, *(p for p in parents if p is not None and p in known.regions)})
+    return Known(known.reference_date, {region_id: known.regions[region_id] for region_id in kept})
+
+
+def _predict(options: Options, task: tuple[Model, Known, list[str]]) -> Predictions:
+    model, known, region_ids = task
+    try:
+        # Sums over threads differ in their last digits with the number of threads.
+        with threadpool_limits(1):
+            answers = model.predict(known, region_ids, options)
+    except Exception as error:  # a failure stays with its model
+        return dict.fromkeys(region_ids, NoForecast("failed", f"{type(error).__name__}: {error}"))
+    silent = NoForecast("failed", "the model gave no answer")
+    return {region_id: answers.get(region_id, silent) for region_id in region_ids}

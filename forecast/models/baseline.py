@@ -1,0 +1,46 @@
+"""The forecast hubs' "same as last week": the rival that every other model must beat.
+
+The median is the last weekly value. The spread is a random walk whose steps are all past weekly
+changes, with either sign, cut at zero.
+"""
+
+import numpy as np
+
+from forecast.known import TARGETS, Array, Known, Region
+from forecast.model import LEVELS, WEEKS, NoForecast, Prediction, regional_model
+from forecast.observed import published
+from forecast.options import Options
+
+DRAWS = 2000
+# A series reported late is repeated from this many weeks back, where it is nearly complete.
+LATE_WEEKS = 3
+
+
+def predict(region: Region, known: Known, options: Options, rng: np.random.Generator) -> Prediction:
+    walks = {target: _walk(region, target, rng) for target in TARGETS if region.usable(target)}
+    quantiles = {target: walk for target, walk in walks.items() if walk is not None}
+    if not quantiles:
+        raise NoForecast("too_little_data", "needs two weekly values")
+    return Prediction(quantiles)
+
+
+def _walk(region: Region, target: str, rng: np.random.Generator) -> Array | None:
+    values = published(region, target)
+    late = target in region.nowcasts
+    seen = np.flatnonzero(np.isfinite(values[: len(values) - 7 * LATE_WEEKS * late]))
+    if not seen.size:
+        return None
+    weeks = np.maximum(values[seen[-1] :: -7], 0)
+    changes = np.diff(weeks)
+    changes = changes[np.isfinite(changes)]
+    if not changes.size:
+        return None
+    behind = round((len(values) - 1 - int(seen[-1])) / 7)
+    steps = rng.choice(np.r_[changes, -changes], size=(behind + WEEKS, DRAWS))
+    walk = steps.cumsum(axis=0)[-(WEEKS + 2 * late) :]
+    # Mirrored draws put the median exactly on the last value.
+    spread = np.quantile(np.hstack([walk, -walk]), LEVELS, axis=1).T
+    return np.asarray(np.maximum(weeks[0] + spread, 0))
+
+
+MODEL = regional_model("baseline", predict)
