@@ -7,7 +7,7 @@ import numpy as np
 from forecast.known import OCCUPANCY, Array, Known, Region
 from forecast.mechanistic.chaos import expansion
 from forecast.mechanistic.noise import CLUSTERING, counts_around, discrepancy, measure_noise
-from forecast.mechanistic.solver import Ramp
+from forecast.mechanistic.solver import Ramp, solve
 from forecast.mechanistic.structure import Structure, total
 from forecast.mechanistic.window import Fit, fit_window
 from forecast.model import DAYS, LEVELS, Effect, NoForecast, Parameter, Prediction, weekly
@@ -86,8 +86,10 @@ def _project(structure: Structure, fit: Fit, region: Region, options: Options) -
     state[0] = np.median(last[0])
     days = fit.gap + DAYS
     if structure.behaviour:
+        transmission = reproduction / structure.infectious_days
         share = _share_of_beds(region, options)
-        solution = structure.run_with_behaviour(state, reproduction, fit.population, days, share)
+        rates = structure.behaviour(transmission, fit.population, state, share)
+        solution = solve(structure.kernel, state, rates, days)
     else:
         solution = structure.run(state, reproduction, fit.population, days)
     paths = {}

@@ -1,6 +1,6 @@
 """The nine-compartment model of Juiz de Fora, where contact follows the occupancy of beds.
 
-    F = a(t) [beta (Ia + Is + IL) + betaM IM + betaH IH] S / N
+    F = a(t) [beta(b) (Ia + Is + IL) + betaM IM + betaH IH] S / N
     S' = -F                         I' = F - alpha I
     Ia' = phi alpha I - g1 Ia       Is' = (1 - phi) alpha I - nu Is
     IL' = p1 nu Is - g1 IL          IM' = p2 nu Is - g2 IM
@@ -9,7 +9,8 @@
     D' = g2 ((1 - sigma) IM + (1 - eta) IH)
 
 I latent, Ia asymptomatic, Is presymptomatic, IL mild, IM in a ward, IH in the ICU. sigma and eta
-are the shares who survive the ward and the ICU. A tenth row counts all who have had symptoms.
+are the shares who survive the ward and the ICU, and b is the share of the beds in use.
+A tenth row counts all who have had symptoms.
 """
 
 from typing import NamedTuple
@@ -29,24 +30,31 @@ ETA = 0.5
 # The paper gives no sigma. This one is our calibration to the city's deaths.
 SIGMA = 0.9
 
-# beta in each band of occupancy, and the bands' upper ends.
-BETAS = np.array([0.1875, 0.0625, 0.0562, 0.0468, 0.0])
-_BANDS = np.array([0.2, 0.3, 0.85, 0.99])
+# beta while beds are plentiful, and in the band where the paper spends most of its days.
+BETA, MIDDLE_BETA = 0.1875, 0.0562
+BETA_M, BETA_H = 1 / 5, 1 / 10
 
 
 class Rates(NamedTuple):
-    """In the kernel's order, with the paper's values."""
+    """In the kernel's order. With no limit to the beds, contact never changes."""
 
     beta: Value
     n: Value
-    beta_m: Value = 1 / 5
-    beta_h: Value = 1 / 10
+    beta_m: Value = BETA_M
+    beta_h: Value = BETA_H
     sigma: Value = SIGMA
+    beds: Value = np.inf
+    # 0: b = IH / beds, as printed. 1: b = (IM + IH) / beds.
+    ward_counts: Value = 0.0
 
 
-def transmission(occupancy: Array) -> Array:
-    """beta when this share of the beds is in use."""
-    return np.asarray(BETAS[np.searchsorted(_BANDS, occupancy)])
+@equations
+def caution(b: float) -> float:
+    """beta(b) / beta(0), from the paper's Table 3."""
+    beta = BETA if b <= 0.2 else 0.0625
+    beta = beta if b <= 0.3 else MIDDLE_BETA
+    beta = beta if b <= 0.85 else 0.0468
+    return beta / BETA if b <= 0.99 else 0.0
 
 
 @equations
@@ -56,7 +64,8 @@ def _derivatives(state: Array, rates: Array, a: Array, change: Array) -> None:
         i_a, i_s = state[ASYMPTOMATIC, k], state[PRESYMPTOMATIC, k]
         i_l, i_m, i_h = state[MILD, k], state[WARD, k], state[ICU, k]
         beta, n, beta_m, beta_h = rates[0, k], rates[1, k], rates[2, k], rates[3, k]
-        sigma = rates[4, k]
+        sigma, beds, ward_counts = rates[4, k], rates[5, k], rates[6, k]
+        beta *= caution((i_h + ward_counts * i_m) / beds)
         infections = a[k] * (beta * (i_a + i_s + i_l) + beta_m * i_m + beta_h * i_h) * s / n
         change[SUSCEPTIBLE, k] = -infections
         change[LATENT, k] = infections - ALPHA * i

@@ -34,7 +34,7 @@ class Ramp(NamedTuple):
 
 
 def equations(function: Function) -> Function:
-    """Compile a function that only kernels call; it is cached as a part of them."""
+    """Compile a function that kernels call; it is cached as a part of them."""
     return cast(Function, _compile(function))
 
 

@@ -14,7 +14,6 @@ Weights = Mapping[int, float]
 
 # By then less than a thousandth of an infection is left in the slowest model.
 _MEMORY_DAYS = 240
-_NEARLY_FULL = 0.95
 
 
 @dataclass(frozen=True)
@@ -39,8 +38,9 @@ class Structure:
     assumed: Mapping[str, float]
     # A delay from contact to every observation, beyond what the compartments give.
     lag_days: float = 0.0
-    # Share of the beds in use -> relative contact, where behaviour follows the hospitals.
-    behaviour: Callable[[Array], Array] | None = None
+    # Where contact follows the hospitals: (transmission, population, state, share of the beds
+    # in use in that state) -> the kernel's rates.
+    behaviour: Callable[[Value, float, Array, float], Sequence[Value]] | None = None
 
     def run(
         self,
@@ -53,26 +53,6 @@ class Structure:
         """Solve from `state`, with the reproduction number of a wholly susceptible population."""
         rates = self.rates(reproduction / self.infectious_days, population)
         return solve(self.kernel, state, rates, days, ramps)
-
-    def run_with_behaviour(
-        self, state: Array, reproduction: Array, population: float, days: int, share: float
-    ) -> Array:
-        """As `run`, with contact following the hospitals day by day from `share` of their beds.
-
-        The fit has measured today's contact, so behaviour acts relative to today's band.
-        """
-        assert self.behaviour is not None
-        # A full hospital still has some contact, or there would have been no cases to fit.
-        share = min(share, _NEARLY_FULL)
-        today = self.behaviour(np.array(share))
-        solution = np.empty((days + 1, *state.shape))
-        solution[0] = state
-        first = total(solution[:1], self.drivers["icu"])[0]
-        for day in range(days):
-            patients = total(solution[day : day + 1], self.drivers["icu"])[0]
-            contact = self.behaviour(share * patients / first) / today
-            solution[day + 1] = self.run(solution[day], contact * reproduction, population, 1)[1]
-        return solution
 
     def cases(self, solution: Array) -> Array:
         """New cases, (day, lane), on each day after day 0."""

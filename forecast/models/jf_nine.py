@@ -1,14 +1,26 @@
 """`jf-nine`: the nine compartments of Juiz de Fora, refitted to a region's last weeks."""
 
+from forecast.known import Array
 from forecast.mechanistic import nine
 from forecast.mechanistic.forecaster import Forecaster
+from forecast.mechanistic.solver import Value
 from forecast.mechanistic.structure import Structure
 from forecast.model import regional_model
 
 # Transmission in hospital keeps the paper's proportion to that outside, in the middle band.
 # Were it fixed, it alone would give a reproduction number of 0.5, and no fit could go lower.
-_MIDDLE = nine.Rates(float(nine.BETAS[2]), 1.0)
-_WARD, _ICU = float(_MIDDLE.beta_m / _MIDDLE.beta), float(_MIDDLE.beta_h / _MIDDLE.beta)
+_WARD, _ICU = nine.BETA_M / nine.MIDDLE_BETA, nine.BETA_H / nine.MIDDLE_BETA
+# In the paper full hospitals end all contact outside them. A region that is full and still has
+# cases is placed in the band below.
+_NEARLY_FULL = 0.95
+
+
+def _following_beds(beta: Value, n: float, state: Array, share: float) -> nine.Rates:
+    """The fit has measured today's contact, so the paper's bands act relative to today's."""
+    share = min(max(share, 0.01), _NEARLY_FULL)
+    beds = state[nine.ICU] / share
+    return nine.Rates(beta / nine.caution(share), n, _WARD * beta, _ICU * beta, beds=beds)
+
 
 STRUCTURE = Structure(
     kernel=nine.integrate,
@@ -35,7 +47,7 @@ STRUCTURE = Structure(
         "1/g1": 1 / nine.G1,
         "1/g2": 1 / nine.G2,
     },
-    behaviour=nine.transmission,
+    behaviour=_following_beds,
 )
 
 MODEL = regional_model("jf-nine", Forecaster(STRUCTURE))
