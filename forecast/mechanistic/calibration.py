@@ -30,19 +30,18 @@ class Candidates:
     values: Array
     costs: Array
 
-    def best(self) -> tuple[Array, float]:
-        """The best candidate of all starts, and its cost."""
-        first = int(self.costs.argmin())
-        return self.pooled()[:, first], float(self.costs.flat[first])
+    def leaders(self) -> Array:
+        """The best candidate of each start, (parameters, starts), the best of all first."""
+        return self.elite(0)[:, self.costs.min(axis=1).argsort(), 0]
 
     def pooled(self) -> Array:
         """All candidates, (parameters, candidates)."""
         return self.values.reshape(len(self.values), -1)
 
     def elite(self, share: float = BEST_SHARE) -> Array:
-        """The best `share` of each start, pooled: one start alone understates the spread."""
+        """The best `share` of each start, at least one: (parameters, starts, kept)."""
         kept = self.costs.argsort(axis=1)[:, : max(1, round(share * self.costs.shape[1]))]
-        return np.take_along_axis(self.values, kept[None], axis=2).reshape(len(self.values), -1)
+        return np.take_along_axis(self.values, kept[None], axis=2)
 
 
 def evolve(

@@ -44,8 +44,10 @@ def expansion(family: Literal["normal", "uniform"], inputs: int, order: int, dra
         return np.asarray(marginal.inv(cube.ravel())).reshape(inputs, count)
 
     def basis(points: Array) -> Array:
-        values = polynomials(points)  # (degree, input, point)
-        return np.asarray(values[degrees, np.arange(inputs)].prod(axis=1))
+        terms = np.ones((len(degrees), points.shape[1]))
+        for degree, values in zip(degrees.T, points, strict=True):
+            terms *= polynomials(values)[degree]
+        return terms
 
     nodes, points = sample(_OVERSAMPLING * len(degrees)), sample(draws)
     return Chaos(nodes, points, np.linalg.pinv(basis(nodes)).astype(float), basis(points))
