@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The real files and benchmarks; docs/architecture.md says where they come from.
 SHARED ?= ../shared
+# Pinned versions. They live in the package because `boletim init` gives them to each project.
+PINS := bot/starter/constraints.txt
 
 .PHONY: demo test test-slow lint bench accuracy lock
 
@@ -30,15 +32,15 @@ accuracy: .venv/.dev
 # Needs uv. Pins versions only, for every platform, with no index address.
 lock:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
-		--no-header --no-annotate --quiet --output-file constraints.txt
+		--no-header --no-annotate --quiet --output-file $(PINS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/.demo: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+.venv/.demo: pyproject.toml $(PINS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint $(PINS) --editable .
 	touch $@
 
-.venv/.dev: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,cluster]'
+.venv/.dev: pyproject.toml $(PINS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint $(PINS) --editable '.[dev,cluster]'
 	touch $@ .venv/.demo

@@ -68,7 +68,7 @@ def backtest(
     options: Options | None = None,
     mapper: Mapper = map,
 ) -> Backtest:
-    """Forecast on every `every`-th day from `first` to `last`, and score against the whole table."""
+    """Forecast on every `every`-th day from `first` to `last`, and score the results."""
     if every < 1 or last < first:
         raise ValueError("a backtest needs `first` no later than `last` and `every` of 1 or more")
     request = Request(models, options or Options(), scenarios=False)

@@ -1,7 +1,7 @@
 """The one forecasting path: the daily run, `forecast` and `backtest` all go through `outlooks`."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import partial
 from typing import Any
@@ -30,7 +30,7 @@ class Request:
     """What to forecast, apart from the date."""
 
     models: Sequence[str | Model] = DEFAULT_MODELS
-    options: Options = Options()
+    options: Options = field(default_factory=Options)
     # The regions to answer for; the others only inform them. None means all.
     regions: Collection[str] | None = None
     scenarios: bool = True

@@ -1,4 +1,4 @@
-"""The targets as they were published: what the baseline repeats and what forecasts are scored on."""
+"""The targets as published: what the baseline repeats and what forecasts are scored on."""
 
 import numpy as np
 

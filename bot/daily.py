@@ -1,0 +1,134 @@
+"""The daily run, stage by stage. Each stage can be repeated, so a killed run is simply rerun."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from bot import collecting, dataset, refit, status
+from bot.console import say
+from bot.dataset import Dataset
+from bot.exits import NotPublished
+from bot.notes.writing import write_notes
+from bot.settings import Settings, load, web_address
+from bot.site.building import build_site
+from bot.snapshot import Snapshot, take_snapshot
+from bot.store.ledger import Store, locked
+from bot.workers import mapper
+from scrapers import InputError
+
+
+@dataclass(frozen=True)
+class Job:
+    """One invocation. `clock` is the real date; with `as_of` the run is a rehearsal of that day."""
+
+    project: Path
+    clock: date
+    as_of: date | None = None
+    inbox: Path | None = None
+    workers: int = 1
+    scheduler: str | None = None
+    base_url: str | None = None
+    out: Path | None = None
+
+    @property
+    def today(self) -> date:
+        return self.as_of or self.clock
+
+    @property
+    def rehearsal(self) -> bool:
+        return self.as_of is not None
+
+
+def run(job: Job, publish: bool = True) -> list[str]:
+    """Do the whole job, and return the failures that did not stop it."""
+    with _opened(job) as (store, settings):
+        with mapper(job.workers, job.scheduler) as spread:
+            _scrape(job, store, settings)
+            data = _load(job, store, settings, job.today)
+            refit.forecast(store, settings, data, job.today, job.rehearsal, spread)
+            refit.extend_backtest(store, settings, data, spread)
+        refit.apply_retention(store, settings)
+        snapshot = take_snapshot(store, settings, data, job.project)
+        problems = write_notes(store, snapshot)
+        failures = [*status.failures(store, snapshot), *problems]
+        store.commit(state={"failures": failures[: status.MAX_LINES]})
+        if publish:
+            _publish(job, store, snapshot)
+        return failures
+
+
+def scrape(job: Job) -> list[str]:
+    """Only read the sources."""
+    with _opened(job) as (store, settings):
+        _scrape(job, store, settings)
+        data = _load(job, store, settings, job.today)
+        print(f"{len(data.published)} regions in the store of {job.project}")
+        return collecting.failures(store, settings) + dataset.unknown_regions(store, settings, data)
+
+
+def build(job: Job) -> list[str]:
+    """Only build the site, as of the last run."""
+    with _opened(job) as (store, settings):
+        if not (last := store.state("last_run")):
+            raise NotPublished(f"{job.project}: the store is empty; `boletim run` fills it")
+        data = _load(job, store, settings, date.fromisoformat(last["date"]))
+        snapshot = take_snapshot(store, settings, data, job.project)
+        _publish(job, store, snapshot)
+        return status.failures(store, snapshot)
+
+
+@contextmanager
+def _opened(job: Job) -> Iterator[tuple[Store, Settings]]:
+    settings = load(job.project)
+    if job.base_url:
+        try:
+            site = settings.site.model_copy(update={"base_url": web_address(job.base_url)})
+        except ValueError as error:
+            raise InputError(f"--base-url {job.base_url}: {error}") from None
+        settings = settings.model_copy(update={"site": site})
+    if job.inbox and not job.inbox.is_dir():
+        raise InputError(f"--inbox {job.inbox}: no such folder")
+    if job.today > job.clock:
+        raise InputError(f"--as-of {job.today}: that is in the future; today is {job.clock}")
+    with locked(job.project) as store:
+        yield store, settings
+
+
+def _scrape(job: Job, store: Store, settings: Settings) -> None:
+    last = store.state("last_run")
+    if last and job.today < date.fromisoformat(last["date"]):
+        cure = "rehearse it in a new project" if job.rehearsal else "check this computer's clock"
+        raise InputError(
+            f"{job.project}: {job.today} is before the last run, on {last['date']}, "
+            f"and the past is never rewritten; {cure}"
+        )
+    store.commit(state={"last_run": {"date": job.today.isoformat(), "rehearsal": job.rehearsal}})
+    reading = collecting.Reading(job.project, job.today, job.inbox, job.rehearsal)
+    collecting.scrape(store, settings, reading)
+    if not store.paths("observations"):
+        # A first run that read nothing must not bar a rehearsal of an earlier day.
+        store.commit(state={"last_run": None})
+
+
+def _load(job: Job, store: Store, settings: Settings, today: date) -> Dataset:
+    data = dataset.load(store, settings, today)
+    if store.paths("observations") and data.published:
+        return data
+    if broken := collecting.failures(store, settings):
+        raise NotPublished(
+            "nothing to publish, since no source could be read: " + "; ".join(broken)
+        )
+    unknown = dataset.unknown_regions(store, settings, data)
+    if unknown and not job.rehearsal:
+        raise InputError(unknown[0])
+    raise InputError(f"{job.project}: the sources have no data for its regions up to {today}")
+
+
+def _publish(job: Job, store: Store, snapshot: Snapshot) -> None:
+    out = job.out or job.project / "public"
+    say("Building the site")
+    with mapper(job.workers, label="Writing pages") as spread:
+        build_site(store, snapshot, out, spread)
+    print(f"Published {len(snapshot.dataset.published)} regions: {out / 'index.html'}")

@@ -1,0 +1,1 @@
+"""The demo: a simulated epidemic, published as bulletins and put through the real pipeline."""

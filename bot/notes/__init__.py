@@ -1,0 +1,1 @@
+"""Dated notes: written once from the numbers or from the operator's Markdown, then kept as is."""

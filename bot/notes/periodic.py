@@ -1,0 +1,123 @@
+"""The technical note: the situation, the last note against what happened, scenarios and the ICU."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from bot import sentences
+from bot.settings import Language
+from bot.situation import Situation
+from bot.snapshot import Snapshot
+from bot.store.notes import Note
+from bot.templating import Renderer
+from forecast.known import Array
+from forecast.model import DAYS
+from forecast.outlook import Outlook, horizons
+from forecast.scores import BOUNDS
+
+# Regions told in full; the next most urgent get a row of a table each.
+FEATURED = 5
+TABULATED = 60
+# Where the newest weeks are still being reported, an older note is the last that can be checked.
+NOTES_CHECKED = 12
+
+
+@dataclass(frozen=True)
+class Check:
+    """A forecast of an earlier note, and what happened."""
+
+    number: int
+    target: str
+    day: date
+    quantiles: Array
+    observed: float
+
+    @property
+    def held(self) -> bool:
+        low, high = self.quantiles[[BOUNDS["low95"], BOUNDS["high95"]]]
+        return bool(low <= self.observed <= high)
+
+
+def periodic_note(
+    snapshot: Snapshot,
+    current: Mapping[str, Any] | None,
+    earlier: Sequence[Note],
+    renderers: Sequence[Renderer],
+) -> Note | None:
+    """The next note, if there is news since the last and the cadence has come round."""
+    series = [note for note in earlier if note.kind == "periodic"]
+    live = [s for s in snapshot.situations.values() if s.outlook and not s.stopped]
+    if not current or not live:
+        return None
+    if series:
+        waited = (snapshot.today - series[-1].day).days
+        if current["news"] <= series[-1].origin or waited < snapshot.settings.notes.every_days:
+            return None
+
+    lead = snapshot.lead
+    ranked = [lead, *sorted((s for s in live if s is not lead), key=lambda s: s.urgency)]
+    checks = _checks(snapshot, series, ranked[: FEATURED + TABULATED])
+    number = len(series) + 1
+    title, summary, body = {}, {}, {}
+    briefs: dict[str, dict[Language, tuple[str, str]]] = {s.id: {} for s in live}
+    for renderer in renderers:
+        language, words = renderer.language, renderer.words
+        answers = {s.id: sentences.answer(s, words) for s in ranked}
+        for s in live:
+            heading = words("note.brief_title", region=s.names[language], trend=answers[s.id].trend)
+            briefs[s.id][language] = (heading, answers[s.id].text)
+        title[language] = words("note.title", number=number, date=words.date(snapshot.today))
+        summary[language] = f"{lead.names[language]}. {answers[lead.id].text}"
+        body[language] = renderer.render(
+            "notes/periodic.html",
+            featured=ranked[:FEATURED],
+            others=ranked[FEATURED : FEATURED + TABULATED],
+            live=live,
+            answers=answers,
+            checks=checks,
+            first=not series,
+        )
+    return Note(
+        id=f"{snapshot.today}-{number}",
+        day=snapshot.today,
+        kind="periodic",
+        title=title,
+        summary=summary,
+        body=body,
+        briefs=briefs,
+        rehearsal=snapshot.rehearsal,
+        origin=current["news"],
+        forecasts=tuple(current["files"]),
+    )
+
+
+def _checks(
+    snapshot: Snapshot, series: Sequence[Note], situations: Sequence[Situation]
+) -> dict[str, list[Check]]:
+    """For each region, the newest note whose forecast can be held against an outcome."""
+    kept = {path for paths in snapshot.archive.paths.values() for path in paths}
+    found: dict[str, list[Check]] = {situation.id: [] for situation in situations}
+    for number in range(len(series), max(len(series) - NOTES_CHECKED, 0), -1):
+        if all(found.values()):
+            break
+        paths = [path for path in series[number - 1].forecasts if path in kept]
+        outlooks = {o.region: o for path in paths for o in snapshot.archive.read(path)}
+        for region, checks in found.items():
+            if not checks and region in outlooks:
+                checks += _against_outcomes(outlooks[region], number, snapshot)
+    return found
+
+
+def _against_outcomes(outlook: Outlook, number: int, snapshot: Snapshot) -> list[Check]:
+    checks = []
+    for target, quantiles in outlook.quantiles.items():
+        offsets = range(7 * horizons(quantiles)[0], DAYS + 1, 7)
+        outcomes = snapshot.truth.days(outlook, target, offsets)
+        known = [row for row in np.flatnonzero(np.isfinite(outcomes)) if offsets[row] > 0]
+        if known:
+            day = outlook.reference_date + timedelta(offsets[known[-1]])
+            checks.append(Check(number, target, day, quantiles[known[-1]], outcomes[known[-1]]))
+    return checks

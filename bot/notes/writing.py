@@ -1,0 +1,23 @@
+"""The notes stage. Whether a note is due follows from the notes already stored, so none repeats."""
+
+from collections.abc import Sequence
+
+from bot.notes.alerts import alert_notes
+from bot.notes.operator import operator_notes
+from bot.notes.periodic import periodic_note
+from bot.settings import LANGUAGES
+from bot.snapshot import Snapshot
+from bot.store import notes as stored
+from bot.store.ledger import Store
+from bot.templating import Renderer
+
+
+def write_notes(store: Store, snapshot: Snapshot) -> Sequence[str]:
+    """Store the notes that are due, and return the problems with the operator's own."""
+    earlier = stored.load(store)
+    renderers = [Renderer(language, snapshot.settings, snapshot.project) for language in LANGUAGES]
+    own, problems = operator_notes(snapshot, earlier)
+    periodic = periodic_note(snapshot, store.state("current"), earlier, renderers)
+    alerts = alert_notes(snapshot, earlier, renderers)
+    store.commit(stored.as_files([*own, *([periodic] if periodic else []), *alerts]))
+    return problems

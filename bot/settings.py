@@ -1,0 +1,284 @@
+"""boletim.toml, validated once. docs/settings.md describes every setting."""
+
+import datetime
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
+
+import pydantic
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from forecast.models import BASELINE, HEADLINE, model_ids
+from forecast.options import Options
+from scrapers import InputError
+from scrapers.dates import parse_date
+from scrapers.numbers import parse_count
+from scrapers.settings import SourceSettings
+from scrapers.text import decode
+
+FILE_NAME = "boletim.toml"
+Language = Literal["pt", "en"]
+LANGUAGES: tuple[Language, ...] = ("pt", "en")
+MECHANISTIC = ("ufjf-sird", "ufmg-seir", "jf-nine", "seir", "siqr")
+_DEFAULT = Options()
+
+
+def _day(value: Any) -> Any:
+    return parse_date(value) if isinstance(value, str) else value
+
+
+def _count(value: Any) -> Any:
+    if isinstance(value, float):
+        # TOML has already read 573.285 as a fraction, and 1.000 as one.
+        raise ValueError("write a count without dots, or in quotes")
+    return parse_count(value) if isinstance(value, str) else value
+
+
+def _region_id(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _decimal(value: Any) -> Any:
+    return value.replace(",", ".") if isinstance(value, str) else value
+
+
+def _in_both(value: Any) -> Any:
+    if isinstance(value, dict) and value:
+        return dict.fromkeys(LANGUAGES, next(iter(value.values()))) | value
+    return dict.fromkeys(LANGUAGES, value)
+
+
+def web_address(url: str) -> str:
+    """A site's address, ending in a slash."""
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.query or parts.fragment:
+        raise ValueError("write a full address, such as https://example.org/boletim/")
+    return url.rstrip("/") + "/"
+
+
+Day = Annotated[datetime.date, BeforeValidator(_day)]
+Count = Annotated[int, BeforeValidator(_count), Field(ge=0)]
+Number = Annotated[float, BeforeValidator(_decimal), Field(allow_inf_nan=False)]
+RegionId = Annotated[str, BeforeValidator(_region_id), Field(min_length=1)]
+# One string for both languages, or { pt = "...", en = "..." }.
+Text = Annotated[dict[Language, str], BeforeValidator(_in_both)]
+
+
+class Section(pydantic.BaseModel):
+    model_config = pydantic.ConfigDict(extra="forbid", frozen=True)
+
+
+class Link(Section):
+    title: Text
+    url: str
+
+    @field_validator("url")
+    @classmethod
+    def _is_a_page(cls, url: str) -> str:
+        if urlsplit(url.strip()).scheme not in ("", "http", "https"):
+            raise ValueError("write an http(s) address or a path inside the site")
+        return url.strip()
+
+
+class Site(Section):
+    title: Text = {"pt": "Boletim", "en": "Boletim"}
+    organisation: Text = {"pt": "", "en": ""}
+    disease: Text = {"pt": "COVID-19", "en": "COVID-19"}
+    base_url: Annotated[str, AfterValidator(web_address)] = "http://localhost:8000/"
+    simulated: bool = False
+    links: tuple[Link, ...] = ()
+
+
+class Forecast(Section):
+    models: tuple[str, ...] = (HEADLINE, BASELINE, "ufjf-sird")
+    backtest_weeks: Count = 12
+    every_days: Annotated[Count, Field(ge=1)] = 1
+    keep_days: Annotated[Count, Field(ge=35)] | None = None
+    economy: bool = _DEFAULT.economy
+    seed: Count = _DEFAULT.seed
+    serial_interval_mean: Annotated[Number, Field(gt=1, le=30)] = _DEFAULT.serial_interval_mean
+    serial_interval_sd: Annotated[Number, Field(gt=0, le=30)] = _DEFAULT.serial_interval_sd
+    holidays: tuple[Day, ...] = ()
+
+    @field_validator("models")
+    @classmethod
+    def _are_known(cls, models: tuple[str, ...]) -> tuple[str, ...]:
+        for model in models:
+            if model not in model_ids():
+                raise ValueError(f"no model {model!r}; choose from {', '.join(model_ids())}")
+        # The site is built on the headline and measures it against the baseline.
+        return tuple(dict.fromkeys((HEADLINE, BASELINE, *models)))
+
+
+class Scenarios(Section):
+    optimistic: Annotated[Number, Field(ge=0, le=1)] = _DEFAULT.optimistic
+    pessimistic: Annotated[Number, Field(ge=1, le=5)] = _DEFAULT.pessimistic
+    ramp_days: Annotated[Count, Field(ge=1, le=365)] = _DEFAULT.ramp_days
+    model: str = _DEFAULT.scenario_model
+
+    @field_validator("model")
+    @classmethod
+    def _is_mechanistic(cls, model: str) -> str:
+        if model not in MECHANISTIC:
+            raise ValueError(f"choose a model of contact: {', '.join(MECHANISTIC)}")
+        return model
+
+
+class Beds(Section):
+    icu_share: Annotated[Number, Field(gt=0, le=1)] = _DEFAULT.icu_share
+    ward_share: Annotated[Number, Field(gt=0, le=1)] = _DEFAULT.ward_share
+    stay_days: Annotated[Number, Field(ge=1, le=90)] = _DEFAULT.stay_days
+    capacity_max_age_days: Count = _DEFAULT.capacity_max_age_days
+
+
+class Notes(Section):
+    every_days: Annotated[Count, Field(ge=1)] = 7
+    alert_above: Annotated[Number, Field(gt=0, le=1)] = 0.5
+    clear_below: Annotated[Number, Field(gt=0, le=1)] = 0.2
+
+    @model_validator(mode="after")
+    def _leave_a_gap(self) -> Self:
+        if self.clear_below >= self.alert_above:
+            raise ValueError("clear_below must be under alert_above, or alerts would flap")
+        return self
+
+
+class Schedule(Section):
+    time_utc: datetime.time = datetime.time(9, 17)
+
+
+class Place(Section):
+    name: Text | None = None
+    parent: RegionId | None = None
+    population: Annotated[Count, Field(gt=0)] | None = None
+
+
+class Figure(Section):
+    """A dated figure that no source publishes as data, such as a count of beds."""
+
+    region: RegionId
+    date: Day
+    source: Text
+    scope: Text | None = None
+    icu: Count | None = None
+    icu_beds: Count | None = None
+    icu_other: Count | None = None
+    ward: Count | None = None
+    ward_beds: Count | None = None
+
+    @property
+    def values(self) -> dict[str, int]:
+        return self.model_dump(exclude={"region", "date", "source", "scope"}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _holds_a_value(self) -> Self:
+        if not self.values:
+            raise ValueError("give at least one of icu, icu_beds, icu_other, ward, ward_beds")
+        return self
+
+
+class Waiver(Section):
+    """A person's word that a doubtful value is real."""
+
+    region: RegionId
+    series: Literal[
+        "cases", "deaths", "admissions", "icu", "ward", "icu_beds", "ward_beds", "icu_other",
+        "active", "suspected",
+    ]  # fmt: skip
+    date: Day
+    reason: Text = {"pt": "", "en": ""}
+
+
+class Settings(Section):
+    regions: tuple[RegionId, ...] = ()
+    learn_from: tuple[RegionId, ...] = ()
+    site: Site = Site()
+    forecast: Forecast = Forecast()
+    scenarios: Scenarios = Scenarios()
+    beds: Beds = Beds()
+    notes: Notes = Notes()
+    schedule: Schedule = Schedule()
+    sources: tuple[SourceSettings, ...] = Field(min_length=1)
+    places: dict[str, Place] = {}
+    figures: tuple[Figure, ...] = ()
+    waivers: tuple[Waiver, ...] = ()
+
+    @field_validator("sources")
+    @classmethod
+    def _are_consistent(cls, sources: tuple[SourceSettings, ...]) -> tuple[SourceSettings, ...]:
+        earlier: list[str] = []
+        for source in sources:
+            if source.name in earlier:
+                raise ValueError(f"two sources are named {source.name!r}; keep or rename one")
+            if source.fallback_for and source.fallback_for not in earlier:
+                raise ValueError(f"{source.name}: fallback_for must name a source listed above it")
+            earlier.append(source.name)
+        return sources
+
+    @property
+    def waived(self) -> frozenset[tuple[str, str, datetime.date]]:
+        return frozenset((waiver.region, waiver.series, waiver.date) for waiver in self.waivers)
+
+    @property
+    def options(self) -> Options:
+        return Options(
+            seed=self.forecast.seed,
+            optimistic=self.scenarios.optimistic,
+            pessimistic=self.scenarios.pessimistic,
+            ramp_days=self.scenarios.ramp_days,
+            scenario_model=self.scenarios.model,
+            serial_interval_mean=self.forecast.serial_interval_mean,
+            serial_interval_sd=self.forecast.serial_interval_sd,
+            icu_share=self.beds.icu_share,
+            ward_share=self.beds.ward_share,
+            stay_days=self.beds.stay_days,
+            capacity_max_age_days=self.beds.capacity_max_age_days,
+            holidays=frozenset(self.forecast.holidays),
+            waivers=self.waived,
+            economy=self.forecast.economy,
+        )
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = decode(path.read_bytes(), str(path))
+    try:
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path}: {error}. Text goes in straight quotes, a date is 2020-07-15 or in quotes, "
+            "and a decimal is 0.5."
+        ) from None
+
+
+def load(project: Path) -> Settings:
+    path = project / FILE_NAME
+    if not path.is_file():
+        raise InputError(
+            f"{path}: no such file. Name a project with --project, or run `boletim init`."
+        )
+    try:
+        return Settings.model_validate(read_toml(path))
+    except pydantic.ValidationError as error:
+        raise InputError(f"{path}: {_explain(error.errors()[0])}") from None
+
+
+def _explain(problem: Any) -> str:
+    place = "".join(
+        f" #{part + 1}" if isinstance(part, int) else f".{part}" for part in problem["loc"]
+    ).lstrip(".")
+    if problem["type"] == "missing":
+        return f"{place}: this setting is required; add it"
+    if problem["type"] == "extra_forbidden":
+        key = str(problem["loc"][-1])
+        if key in Settings.model_fields:
+            return f"{place}: `{key}` belongs at the top of the file, before any [section]"
+        sections: list[type[pydantic.BaseModel]] = [SourceSettings, *Section.__subclasses__()]
+        names = {name for section in sections for name in section.model_fields} - {key}
+        close = difflib.get_close_matches(key, sorted(names), 1)
+        return f"{place}: no such setting; " + (
+            f"did you mean {close[0]}?" if close else "remove it"
+        )
+    found = "" if isinstance(problem["input"], dict | list) else f" (found {problem['input']!r})"
+    return f"{place}: {problem['msg'].removeprefix('Value error, ')}{found}"

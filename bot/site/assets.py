@@ -1,0 +1,43 @@
+"""The files that all pages share: styles, scripts, the chart bundle and the preview image."""
+
+import hashlib
+import json
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+import vl_convert
+
+from bot.settings import LANGUAGES
+from bot.site import charts
+from bot.site.pages import Frame
+from bot.templating import Renderer
+from bot.words import built_in
+
+COPIED = ("site.css", "site.js", "charts.js", "icon.svg")
+
+
+def write_assets(frame: Frame) -> Frame:
+    """Write them under names that change with their content, and tell the pages those names."""
+    contents: dict[str, str | bytes] = {"vega.js": vl_convert.javascript_bundle()}  # type: ignore[call-arg]
+    for language in LANGUAGES:
+        renderer = Renderer(language, frame.settings, frame.project)
+        words = renderer.words
+        contents |= {name: renderer.source(name) for name in COPIED}
+        keys = {key.rpartition(".")[0] for key in built_in() if key.startswith("field.")}
+        labels = {key.removeprefix("field."): words(key) for key in sorted(keys)}
+        shared = {"specs": charts.specs(words), "labels": labels}
+        contents[f"specs-{language}.js"] = (
+            f"window.boletim={json.dumps(shared, separators=(',', ':'))}"
+        )
+        contents[f"preview-{language}.png"] = vl_convert.svg_to_png(renderer.render("preview.svg"))
+    return replace(
+        frame, assets={name: write_asset(frame, name, c) for name, c in contents.items()}
+    )
+
+
+def write_asset(frame: Frame, name: str, content: str | bytes) -> str:
+    data = content.encode() if isinstance(content, str) else content
+    path = PurePosixPath(name)
+    named = f"assets/{path.stem}.{hashlib.sha256(data).hexdigest()[:8]}{path.suffix}"
+    frame.write(named, data)
+    return named

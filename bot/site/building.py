@@ -1,0 +1,173 @@
+"""The site stage: every file is built aside, and only then put in place."""
+
+import statistics
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bot import collecting, status
+from bot.site import archive_pages, downloads, feeds, overview, record
+from bot.site.archive_pages import ArchiveTask, write_archive
+from bot.site.assets import write_assets
+from bot.site.pages import Frame
+from bot.site.publishing import staged
+from bot.site.record import Record
+from bot.site.region_pages import Link, RegionTask, write_regions
+from bot.situation import plain
+from bot.snapshot import Snapshot
+from bot.store import notes as stored_notes
+from bot.store.forecasts import Edition, Kind
+from bot.store.ledger import Store
+from bot.store.notes import Note
+from bot.words import LIKELIHOODS
+from forecast.engine import Mapper
+from forecast.sensitivity import week_four_ratio
+from scrapers.collect import describe
+
+# Each task compiles the templates anew, so it is worth about a second of pages.
+REGIONS_PER_TASK = 100
+EDITIONS_PER_TASK = 50
+MAX_DOUBTS_SHOWN = 100
+
+
+def build_site(store: Store, snapshot: Snapshot, out: Path, spread: Mapper) -> None:
+    editions = snapshot.archive.editions()
+    records = record.records(snapshot, editions)
+    notes = stored_notes.load(store)
+    doubts = record.rows(status.doubts(store, snapshot.settings))
+    parts = downloads.parts(snapshot)
+    names = {s.id: (s.slug, s.names) for s in overview.listed(snapshot)}
+
+    with staged(out) as folder:
+        frame = write_assets(
+            Frame(
+                folder, snapshot.project, snapshot.settings, snapshot.today, snapshot.rehearsal, {}
+            )
+        )
+        regions = _region_tasks(snapshot, editions, records, notes, doubts)
+        # A task holds a bounded number of forecasts, whether of many days or of many regions.
+        days = max(1, min(EDITIONS_PER_TASK, 2000 // len(snapshot.situations)))
+        tasks = [
+            *(partial(write_regions, frame, some) for some in _batches(regions, REGIONS_PER_TASK)),
+            *(partial(downloads.write_part, frame, part) for part in parts),
+            *(
+                partial(write_archive, frame, ArchiveTask(some, names))
+                for some in _batches(editions, days)
+            ),
+        ]
+        list(spread(_perform, tasks))
+        downloads.write_regions(frame, snapshot)
+        downloads.write_scores(frame, records)
+        _write_site_pages(frame, store, snapshot, editions, records, notes, doubts, parts)
+
+
+def _perform(task: Callable[[], None]) -> None:
+    task()
+
+
+def _batches(items: Sequence[Any], size: int) -> list[Sequence[Any]]:
+    return [items[first : first + size] for first in range(0, len(items), size)]
+
+
+def _region_tasks(
+    snapshot: Snapshot,
+    editions: Sequence[Edition],
+    records: Mapping[Kind, Record],
+    notes: Sequence[Note],
+    doubts: Sequence[Mapping[str, Any]],
+) -> list[RegionTask]:
+    links = {s.id: (s.slug, s.names) for s in snapshot.situations.values()}
+    children: dict[str | None, list[Link]] = {}
+    for situation in sorted(snapshot.situations.values(), key=lambda s: plain(s.names["pt"])):
+        children.setdefault(situation.region.parent, []).append(links[situation.id])
+    own_doubts: dict[str, list[Mapping[str, Any]]] = {}
+    for doubt in doubts:
+        own_doubts.setdefault(doubt["region"], []).append(doubt)
+    scored, past = record.by_region(records), record.past_forecasts(editions)
+    return [
+        RegionTask(
+            situation=situation,
+            parent=links.get(situation.region.parent or ""),
+            children=children.get(region, []),
+            record=scored.get(region, {}),
+            past=past.get(region, {}),
+            notes=feeds.region_notes(notes, region),
+            doubts=own_doubts.get(region, [])[:10],
+        )
+        for region, situation in snapshot.situations.items()
+    ]
+
+
+def _write_site_pages(
+    frame: Frame,
+    store: Store,
+    snapshot: Snapshot,
+    editions: Sequence[Edition],
+    records: Mapping[Kind, Record],
+    notes: Sequence[Note],
+    doubts: Sequence[Mapping[str, Any]],
+    parts: Sequence[downloads.Part],
+) -> None:
+    settings, situations = snapshot.settings, snapshot.situations
+    health = collecting.health(store)
+    sources = [(describe(s), health.get(s.name, collecting.Health())) for s in settings.sources]
+    failures = status.failures(store, snapshot)
+    overall = {kind: record.overall(own, overview.MAX_LISTED) for kind, own in records.items()}
+    first_download = date.fromisoformat(max(own.first_download or "" for _, own in sources))
+    shared = {"situations": situations, "lead": snapshot.lead}
+    for writer in frame.writers():
+        overview.write_overview(writer, snapshot, notes, len(failures))
+        writer.page(
+            "accuracy.html", "accuracy.html", overall=overall, later=first_download, **shared
+        )
+        writer.page(
+            "method.html",
+            "method.html",
+            sensitivity=_sensitivity(snapshot),
+            likelihoods=LIKELIHOODS,
+        )
+        writer.page(
+            "sources.html",
+            "sources.html",
+            sources=sources,
+            day=date.fromisoformat,
+            failures=[failure for failure in failures if not failure.startswith("source ")],
+            doubts=doubts[:MAX_DOUBTS_SHOWN],
+            all_doubts=len(doubts),
+            **shared,
+        )
+        writer.page(
+            "data.html", "data.html", tables=downloads.TABLES, parts=parts, kinds=list(records)
+        )
+        listing = [(edition, archive_pages.address(edition)) for edition in reversed(editions)]
+        writer.page("archive/index.html", "archive.html", editions=listing)
+        writer.page("notes/index.html", "notes.html", notes=notes[::-1])
+        for note in notes:
+            writer.page(f"notes/{note.id}.html", "note.html", note=note, **shared)
+        feeds.write_site_feeds(writer, notes)
+    # Hosts serve one such page, at any depth, so it speaks both languages and needs no other file.
+    writers = frame.writers()
+    writers[0].page("404.html", "404.html", writers=writers)
+
+
+def _sensitivity(snapshot: Snapshot) -> list[dict[str, Any]]:
+    """The what-ifs' effect on week 4 from Rt = 1, under each assumed time between infections."""
+    options = snapshot.settings.options
+    periods = [o.effect.period_days for _, o in snapshot.current.values() if o.effect]
+    intervals = {"serial": (options.serial_interval_mean, options.serial_interval_sd)}
+    if periods:
+        # A compartment that is left at a constant rate spreads its interval as widely as its mean.
+        intervals = {"model": (statistics.median(periods),) * 2, **intervals}
+    return [
+        {
+            "assumption": name,
+            "days": mean,
+            "ratios": [
+                week_four_ratio(contact, options.ramp_days, mean, sd)
+                for contact in (options.optimistic, options.pessimistic)
+            ],
+        }
+        for name, (mean, sd) in intervals.items()
+    ]

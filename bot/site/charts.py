@@ -1,0 +1,155 @@
+"""Each kind of chart, built once with Altair. Pages supply the data, and charts.js the colours.
+
+A colour written `var(--name)` is looked up in the style sheet when the chart is drawn, so that
+charts follow dark mode and print.
+"""
+
+from typing import Any
+
+import altair as alt
+from babel import dates, numbers
+
+from bot.words import Words
+
+HEIGHT = 250
+ROWS = alt.NamedData(name="rows")
+
+
+def specs(words: Words) -> dict[str, dict[str, Any]]:
+    """Vega-Lite specifications by name. They are validated by a test, not on every build."""
+    charts = {
+        "timeline": _timeline(alt.Scale(zero=True), _count_labels(words)),
+        "timeline-log": _timeline(alt.Scale(type="log", nice=False), _count_labels(words)),
+        "ratio": _timeline(alt.Scale(zero=False), "format(datum.value, '.2~f')"),
+        "ratio-log": _timeline(alt.Scale(type="log", nice=False), "format(datum.value, '.2~f')"),
+        "chance": _timeline(alt.Scale(domain=[0, 1]), "format(datum.value, '.0%')"),
+        "models": _models(alt.Scale(zero=True), words),
+        "models-log": _models(alt.Scale(type="log"), words),
+    }
+    return {name: _styled(chart, words) for name, chart in charts.items()}
+
+
+def _count_labels(words: Words) -> str:
+    million, thousand = words("format.million"), words("format.thousand")
+    return (
+        f"datum.value >= 1e6 ? format(datum.value / 1e6, ',~f') + {million!r} : "
+        f"datum.value >= 1e4 ? format(datum.value / 1e3, ',~f') + {thousand!r} : "
+        "format(datum.value, ',~f')"
+    )
+
+
+def _timeline(scale: alt.Scale, labels: str) -> Any:
+    # Dates are instants at midnight UTC on a UTC scale, so they read the same in every time zone.
+    x_axis = alt.Axis(
+        tickCount=alt.ExprRef("ceil(width / 90)"),
+        labelExpr="utcFormat(datum.value, long ? '%b %Y' : '%-d %b')",
+        labelOverlap="greedy",
+        labelSeparation=8,
+        grid=False,
+    )
+    y_axis = alt.Axis(
+        tickCount=5, labelExpr=labels, labelOverlap="greedy", domain=False, ticks=False
+    )
+    x = alt.X("date:T", scale=alt.Scale(type="utc"), axis=x_axis, title=None)
+
+    def having(field: str) -> alt.Chart:
+        y = alt.Y(f"{field}:Q", scale=scale, axis=y_axis, title=None)
+        # The name lets charts.js leave out the layers for which a chart has no data.
+        rows = alt.Chart(ROWS, name=field).transform_filter(f"isValid(datum.{field})")
+        return rows.encode(x=x, y=y)
+
+    def band(level: int, opacity: float) -> Any:
+        area = having(f"low{level}").mark_area(color="var(--forecast)", opacity=opacity, aria=False)
+        return area.encode(y2=f"high{level}:Q")
+
+    def line(field: str, colour: str, width: float, **style: Any) -> Any:
+        return having(field).mark_line(
+            color=f"var(--{colour})", strokeWidth=width, aria=False, **style
+        )
+
+    def moment(parameter: str, **style: Any) -> Any:
+        rows = alt.Chart(ROWS).transform_filter(f"datum.date == {parameter}")
+        return rows.mark_rule(color="var(--muted)", aria=False, **style).encode(x=x)
+
+    layers = [
+        band(95, 0.16),
+        band(50, 0.3),
+        moment("origin", strokeDash=[2, 3]),
+        line("reference", "muted", 1, strokeDash=[4, 3], interpolate="step-after"),
+        line("beds", "beds", 2, interpolate="step-after"),
+        line("incomplete", "muted", 1.5, strokeDash=[2, 2]),
+        line("observed", "ink", 2),
+        having("point").mark_circle(color="var(--ink)", size=45, opacity=1, aria=False),
+        line("optimistic", "optimistic", 2, strokeDash=[6, 3]),
+        line("pessimistic", "pessimistic", 2, strokeDash=[2, 2]),
+        line("median", "forecast", 2.5),
+        having("mark").mark_point(
+            shape="diamond", color="var(--mark)", filled=True, size=80, opacity=1, aria=False
+        ),
+        moment("cursor"),
+    ]
+    parameters = [alt.param(name=name, value=0) for name in ("cursor", "origin", "long")]
+    return alt.layer(*layers).add_params(*parameters).properties(height=HEIGHT)
+
+
+def _models(scale: alt.Scale, words: Words) -> Any:
+    axis = alt.Axis(tickCount=4, labelExpr=_count_labels(words), labelOverlap="greedy")
+    rows = alt.Chart(ROWS).encode(
+        y=alt.Y("model:N", sort=None, title=None, axis=alt.Axis(domain=False, ticks=False)),
+    )
+
+    def across(field: str) -> alt.X:
+        return alt.X(f"{field}:Q", scale=scale, axis=axis, title=None)
+
+    def interval(level: int, opacity: float) -> Any:
+        rule = rows.mark_rule(color="var(--forecast)", strokeWidth=14, opacity=opacity, aria=False)
+        return rule.encode(x=across(f"low{level}"), x2=f"high{level}:Q")
+
+    middle = rows.mark_tick(color="var(--ink)", thickness=3, size=20, opacity=1, aria=False)
+    layers = [interval(95, 0.22), interval(50, 0.45), middle.encode(x=across("median"))]
+    return alt.layer(*layers).properties(height=HEIGHT)
+
+
+def _styled(chart: Any, words: Words) -> dict[str, Any]:
+    def names(by_number: Any) -> list[str]:
+        return [name.removesuffix(".") for _, name in sorted(by_number.items())]
+
+    days = names(dates.get_day_names("abbreviated", locale=words.locale))
+    months = names(dates.get_month_names("abbreviated", locale=words.locale))
+    week = [days[-1], *days[:-1]]
+    locale = {
+        "number": {
+            "decimal": numbers.get_decimal_symbol(words.locale),
+            "thousands": numbers.get_group_symbol(words.locale),
+            "grouping": [3],
+            "currency": ["", ""],
+        },
+        "time": {
+            "dateTime": "%x %X",
+            "date": "%d/%m/%Y",
+            "time": "%H:%M",
+            "periods": ["AM", "PM"],
+            "days": week,
+            "shortDays": week,
+            "months": months,
+            "shortMonths": months,
+        },
+    }
+    spec: dict[str, Any] = (
+        chart.properties(autosize=alt.AutoSizeParams(type="fit-x", contains="padding"))
+        .configure(background="transparent", font="system-ui, sans-serif", locale=locale)
+        .configure_view(stroke=None)
+        .configure_axis(
+            labelColor="var(--muted)",
+            labelFontSize=12,
+            labelPadding=5,
+            gridColor="var(--line)",
+            domainColor="var(--muted)",
+            tickColor="var(--muted)",
+            aria=False,
+        )
+        .to_dict(validate=False)
+    )
+    # The schema's address is only a label, but nothing on the site should name another host.
+    spec.pop("$schema", None)
+    return spec

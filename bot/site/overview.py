@@ -1,0 +1,92 @@
+"""The front page: the lead region's answer, a map of the states, and regions by urgency."""
+
+import json
+import statistics
+from collections.abc import Sequence
+
+from bot import sentences
+from bot.site import chart_data, region_pages
+from bot.site.assets import write_asset
+from bot.site.pages import Writer
+from bot.situation import Situation
+from bot.snapshot import Snapshot
+from bot.store.notes import Note
+
+# Beyond this a table stops being quick on a phone, and search takes over.
+MAX_LISTED = 120
+# Brazil's states, roughly where they lie.
+TILES = (
+    ".  RR AP .  .  .",
+    "AM PA MA CE RN .",
+    "AC RO TO PI PE PB",
+    ".  MT GO BA SE AL",
+    ".  MS DF MG ES .",
+    ".  PR SP RJ .  .",
+    ".  SC .  .  .  .",
+    ".  RS .  .  .  .",
+)
+MIN_TILES = 14
+# Two-week changes at which a tile takes the next colour.
+GROWTH_STEPS = (-0.25, -0.05, 0.05, 0.25)
+
+
+def listed(snapshot: Snapshot) -> list[Situation]:
+    """The regions that site-wide tables show: all of them, or else the largest."""
+    situations = list(snapshot.situations.values())
+    if len(situations) > MAX_LISTED:
+        situations.sort(key=lambda situation: -(situation.region.population or 0))
+    return situations[:MAX_LISTED]
+
+
+def write_overview(
+    writer: Writer, snapshot: Snapshot, notes: Sequence[Note], failures: int
+) -> None:
+    everyone = list(snapshot.situations.values())
+    ranked = sorted(everyone, key=lambda situation: situation.urgency)[:MAX_LISTED]
+    lead = snapshot.lead
+    index = None
+    if len(everyone) > MAX_LISTED:
+        entries = [
+            [s.names[writer.language], s.region.parent or "", s.slug]
+            for s in sorted(everyone, key=lambda situation: -(situation.region.population or 0))
+        ]
+        script = f"window.boletimRegions={json.dumps(entries, separators=(',', ':'))}"
+        index = write_asset(writer.frame, f"regions-{writer.language}.js", script)
+    chart = {lead.lead: region_pages.target_chart(lead, lead.lead)} if lead.lead else {}
+    writer.page(
+        "index.html",
+        "overview.html",
+        s=lead,
+        answer=sentences.answer(lead, writer.words),
+        data=chart_data.pack(chart),
+        usual=statistics.mode([s.lead for s in everyone if s.lead] or ["cases"]),
+        past_weeks=region_pages.past_weeks(lead, lead.lead or ""),
+        forecast_weeks=region_pages.forecast_weeks(lead.outlook, lead.lead or ""),
+        everyone=everyone,
+        roots=[s for s in everyone if s.region.parent not in snapshot.situations],
+        ranked=[(situation, chart_data.sparkline(situation)) for situation in ranked],
+        tiles=_tiles(snapshot),
+        growth_steps=GROWTH_STEPS,
+        index=index,
+        notes=_latest(notes),
+        failures=failures,
+    )
+
+
+def _latest(notes: Sequence[Note]) -> list[Note]:
+    """The newest few, with the newest technical note among them however many alerts followed."""
+    periodic = [note for note in notes if note.kind == "periodic"][-1:]
+    shown = {note.id for note in (*notes[-3:], *periodic)}
+    return [note for note in reversed(notes) if note.id in shown]
+
+
+def _tiles(snapshot: Snapshot) -> list[tuple[int, int, Situation, int | None]]:
+    """(row, column, state, colour step), if enough regions are declared to be Brazil's states."""
+    tiles = []
+    for row, line in enumerate(TILES, 1):
+        for column, code in enumerate(line.split(), 1):
+            if (state := snapshot.situations.get(code)) and state.region.parent == "BR":
+                growth = None if state.stopped else state.growth
+                step = None if growth is None else sum(growth >= edge for edge in GROWTH_STEPS)
+                tiles.append((row, column, state, step))
+    return tiles if len(tiles) >= MIN_TILES else []

@@ -1,0 +1,62 @@
+"""Putting a finished build in place without harming the last one or anybody else's files."""
+
+import filecmp
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bot.files import write_atomically
+from scrapers import InputError
+
+# Lists the files that builds have written here; no other file is ever replaced or deleted.
+LEDGER = ".boletim-files"
+STAGING = ".boletim-building"
+
+
+@contextmanager
+def staged(out: Path) -> Iterator[Path]:
+    """A folder to build in. `out` changes only once the build has finished without error."""
+    staging = out / STAGING
+    if staging.exists():
+        shutil.rmtree(staging)
+    staging.mkdir(parents=True)
+    try:
+        yield staging
+        _move_in(staging, out)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _move_in(staging: Path, out: Path) -> None:
+    """New files first, then changed ones, then deletions: at every instant each link resolves."""
+    built = {path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file()}
+    ours = _ledger(out)
+    present = {name for name in built if (out / name).exists()}
+    changed = {name for name in present if not filecmp.cmp(staging / name, out / name, False)}
+    if foreign := sorted(changed - ours):
+        raise InputError(
+            f"{out / foreign[0]}: Boletim did not write this file and will not replace it; "
+            "move it away or publish to another folder"
+        )
+    _write_ledger(out, ours | built)
+    # Pages go after what they load.
+    order = sorted(built - present, key=lambda name: (name.endswith(".html"), name))
+    for name in (*order, *sorted(changed)):
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        (staging / name).replace(out / name)
+    for name in sorted(ours - built, key=lambda name: not name.endswith(".html")):
+        (out / name).unlink(missing_ok=True)
+        for folder in Path(name).parents[:-1]:
+            if (out / folder).is_dir() and not any((out / folder).iterdir()):
+                (out / folder).rmdir()
+    _write_ledger(out, built)
+
+
+def _ledger(out: Path) -> set[str]:
+    names = (out / LEDGER).read_text("utf-8").splitlines() if (out / LEDGER).is_file() else []
+    return {n for n in names if n and not Path(n).is_absolute() and ".." not in Path(n).parts}
+
+
+def _write_ledger(out: Path, names: set[str]) -> None:
+    write_atomically(out / LEDGER, "".join(f"{name}\n" for name in sorted(names)).encode())

@@ -1,0 +1,143 @@
+"""A region's files: its page, its track record and its feed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from bot import sentences
+from bot.settings import Language
+from bot.site import chart_data
+from bot.site.chart_data import day_number
+from bot.site.feeds import write_region_feed
+from bot.site.pages import Frame
+from bot.site.record import Past
+from bot.situation import Situation
+from bot.store.forecasts import Kind
+from bot.store.notes import Note
+from forecast.known import TARGETS, Array
+from forecast.outlook import Outlook, horizons
+from forecast.saturation import FULL, WARNING
+
+# The order of the sections after the lead series.
+SERIES = ("cases", "icu", "deaths", "ward", "admissions")
+TABLE_WEEKS = 4
+
+Link = tuple[str, Mapping[Language, str]]
+
+
+@dataclass(frozen=True)
+class RegionTask:
+    """All that a region's files need, so that any process can write them."""
+
+    situation: Situation
+    parent: Link | None
+    children: Sequence[Link]
+    record: Mapping[Kind, Mapping[str, Any]]
+    past: Past
+    notes: Sequence[Note]
+    doubts: Sequence[Mapping[str, Any]]
+
+
+def write_regions(frame: Frame, tasks: Sequence[RegionTask]) -> None:
+    writers = frame.writers()
+    for task in tasks:
+        situation = task.situation
+        folder = f"regions/{situation.slug}"
+        today, past = _today(situation, frame), _past(task) if task.record else None
+        for writer in writers:
+            name = situation.names[writer.language]
+            shared = {"s": situation, "task": task, "name": name}
+            answer = sentences.answer(situation, writer.words)
+            writer.page(f"{folder}/index.html", "region.html", answer=answer, **shared, **today)
+            if past:
+                writer.page(f"{folder}/accuracy.html", "region-accuracy.html", data=past, **shared)
+            write_region_feed(writer, folder, situation.id, name, task.notes)
+
+
+def target_chart(situation: Situation, series: str) -> dict[str, Any]:
+    end = situation.outlook.reference_date if situation.outlook else situation.last_data
+    return {
+        "spec": "timeline",
+        "blocks": chart_data.target_chart(situation, series),
+        "origin": day_number(end),
+        "since": day_number(end) - chart_data.recent_days(situation.region),
+    }
+
+
+def past_weeks(situation: Situation, series: str) -> list[tuple[date, float]]:
+    """The last published weeks, for the table under a chart."""
+    region = situation.region
+    if series not in region.reported:
+        return []
+    values = chart_data.history(region, series)
+    known = np.flatnonzero(np.isfinite(values) & np.isfinite(region.reported[series]))
+    weeks = range(known[-1], -1, -7)[:TABLE_WEEKS] if known.size else ()
+    return [(region.day(int(at)), values[at]) for at in weeks if np.isfinite(values[at])][::-1]
+
+
+def forecast_weeks(outlook: Outlook | None, series: str) -> list[tuple[date, Array]]:
+    if not outlook or (quantiles := outlook.quantiles.get(series)) is None:
+        return []
+    first = outlook.reference_date.toordinal()
+    days = [date.fromordinal(first + 7 * horizon) for horizon in horizons(quantiles)]
+    return list(zip(days, quantiles, strict=True))
+
+
+def _today(situation: Situation, frame: Frame) -> dict[str, Any]:
+    region, outlook = situation.region, situation.outlook
+    shown = [name for name in SERIES if name in region.reported or name in situation.quantiles]
+    shown.sort(key=lambda name: name != situation.lead)
+    charts = {series: target_chart(situation, series) for series in shown}
+    if rt := chart_data.rt_series(region, frame.settings.options):
+        charts["rt"] = {"spec": "ratio", "blocks": chart_data.rt_chart(rt)}
+    models = {}
+    if outlook:
+        origin = day_number(outlook.reference_date)
+        for target in outlook.quantiles:
+            models[target] = chart_data.model_rows(outlook, target)
+            charts[f"models-{target}"] = {"spec": "models", "rows": models[target]}
+            if outlook.effect:
+                blocks = chart_data.scenario_chart(situation, outlook, target)
+                charts[f"scenarios-{target}"] = {
+                    "spec": "timeline",
+                    "blocks": blocks,
+                    "origin": origin,
+                    "since": origin - 28,
+                    "omit": ["low95", "high95"],
+                }
+        for percent in (WARNING, FULL) if outlook.chances else ():
+            blocks = chart_data.chance_chart(outlook, percent)
+            charts[f"chance-{percent}"] = {"spec": "chance", "blocks": blocks}
+    return {
+        "data": chart_data.pack(charts),
+        "shown": shown,
+        "past_weeks": {series: past_weeks(situation, series) for series in shown},
+        "forecast_weeks": {series: forecast_weeks(outlook, series) for series in shown},
+        "rt": rt,
+        "models": models,
+        "marks": chart_data.shown_marks(region)[::-1][:10],
+    }
+
+
+def _past(task: RegionTask) -> dict[str, Any]:
+    region = task.situation.region
+    charts = {}
+    for target in (name for name in TARGETS if name in region.reported):
+        outcome = chart_data.observed(region, target)
+        for kind, forecasts in task.past.items():
+            for day, quantiles in forecasts:
+                if (rows := quantiles.get(target)) is not None:
+                    charts[f"{kind}-{target}-{day}"] = {
+                        "spec": "timeline",
+                        "blocks": [
+                            *outcome,
+                            chart_data.bands(chart_data.week_ends(day, len(rows)), rows),
+                        ],
+                        "origin": day_number(day),
+                        "since": day_number(day) - 56,
+                        "until": day_number(day) + 56,
+                    }
+    return chart_data.pack(charts)

@@ -1,0 +1,164 @@
+"""Forecasts in the store: one line of JSON per region, written once."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from datetime import date
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from bot.store.ledger import Store
+from forecast.known import Array
+from forecast.model import Effect, Parameter, Prediction
+from forecast.outlook import Outlook, Start
+from forecast.saturation import Capacity
+
+# Issued: published at the time. Recomputed: made later, by a backtest or a rehearsal.
+Kind = Literal["issued", "recomputed"]
+KINDS: tuple[Kind, ...] = ("issued", "recomputed")
+# About 10 MB a file.
+REGIONS_PER_FILE = 2000
+
+
+@dataclass(frozen=True)
+class Edition:
+    """The forecasts of one kind and reference date."""
+
+    kind: Kind
+    reference_date: date
+    outlooks: Mapping[str, Outlook]
+
+
+class Archive:
+    """All stored forecasts, each file read when first needed."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._files: dict[str, list[Outlook]] = {}
+
+    @cached_property
+    def paths(self) -> dict[tuple[Kind, date], list[str]]:
+        """The files of each edition, by date."""
+        found: dict[tuple[Kind, date], list[str]] = {}
+        for kind in KINDS:
+            for path in self._store.paths(f"forecasts/{kind}"):
+                day = date.fromisoformat(path.rpartition("/")[2][:10])
+                found.setdefault((kind, day), []).append(path)
+        return dict(sorted(found.items(), key=lambda item: item[0][::-1]))
+
+    def read(self, path: str) -> list[Outlook]:
+        if path not in self._files:
+            lines = self._store.read(path).splitlines()
+            self._files[path] = [_decode(json.loads(line)) for line in lines]
+        return self._files[path]
+
+    def edition(self, kind: Kind, day: date) -> Edition:
+        """Where a model forecast a region twice for one date, the first is the record."""
+        outlooks: dict[str, Outlook] = {}
+        for path in self.paths.get((kind, day), ()):
+            for outlook in self.read(path):
+                first = outlooks.setdefault(outlook.region, outlook)
+                if outlook.predictions.keys() - first.predictions.keys():
+                    added = {m: p for m, p in outlook.predictions.items() if m != first.headline}
+                    outlooks[first.region] = replace(
+                        first, predictions=added | {**first.predictions}
+                    )
+        return Edition(kind, day, outlooks)
+
+    def editions(self) -> list[Edition]:
+        return [self.edition(kind, day) for kind, day in self.paths]
+
+    def current(self) -> dict[str, tuple[Kind, Outlook]]:
+        """The forecast that the site shows for each region."""
+        return {
+            outlook.region: ("issued" if "/issued/" in path else "recomputed", outlook)
+            for path in self._store.state("current", {}).get("files", ())
+            for outlook in self.read(path)
+        }
+
+
+def as_files(store: Store, kind: Kind, outlooks: Sequence[Outlook]) -> dict[str, bytes]:
+    """Outlooks as new files for `Store.commit`."""
+    files = {}
+    for day in sorted({outlook.reference_date for outlook in outlooks}):
+        lines = [_line(outlook) for outlook in outlooks if outlook.reference_date == day]
+        names = store.fresh_paths(f"forecasts/{kind}/{day.year}/{day}", ".jsonl")
+        for first in range(0, len(lines), REGIONS_PER_FILE):
+            files[next(names)] = "".join(lines[first : first + REGIONS_PER_FILE]).encode()
+    return files
+
+
+def _line(outlook: Outlook) -> str:
+    effect, beds = outlook.effect, outlook.capacity
+    record = {
+        "region": outlook.region,
+        "reference_date": outlook.reference_date,
+        "headline": outlook.headline,
+        "quantiles": {model: p.quantiles for model, p in outlook.predictions.items()},
+        "parameters": {
+            model: [_rounded(astuple(parameter)) for parameter in p.parameters]
+            for model, p in outlook.predictions.items()
+            if p.parameters
+        },
+        "declined": outlook.declined,
+        "effect": effect and vars(effect),
+        "starts": {target: vars(start) for target, start in outlook.starts.items()},
+        "capacity": beds and vars(beds),
+        "saturation": outlook.saturation,
+        "chances": outlook.chances,
+    }
+    text = json.dumps(record, separators=(",", ":"), ensure_ascii=False, default=_plain)
+    return text + "\n"
+
+
+def _rounded(values: Iterable[Any]) -> list[Any]:
+    return [float(f"{value:.4g}") if isinstance(value, float) else value for value in values]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, date):
+        return value.isoformat()
+    if value.ndim > 1:
+        return list(value)
+    numbers = value.tolist()
+    return [int(n) if n % 1 == 0 else n for n in numbers] if value.ndim else numbers
+
+
+def _arrays(values: Mapping[str, Any]) -> dict[str, Array]:
+    return {key: np.array(value, dtype=float) for key, value in values.items()}
+
+
+def _decode(record: dict[str, Any]) -> Outlook:
+    effect, beds = record["effect"], record["capacity"]
+    return Outlook(
+        region=record["region"],
+        reference_date=date.fromisoformat(record["reference_date"]),
+        headline=record["headline"],
+        predictions={
+            model: Prediction(
+                _arrays(quantiles),
+                tuple(Parameter(*row) for row in record["parameters"].get(model, ())),
+            )
+            for model, quantiles in record["quantiles"].items()
+        },
+        declined={model: (why[0], why[1]) for model, why in record["declined"].items()},
+        effect=effect
+        and Effect(
+            {scenario: _arrays(ratios) for scenario, ratios in effect["ratios"].items()},
+            effect["rt"],
+            effect["period_days"],
+        ),
+        starts={
+            target: Start(start["basis"], start["age"], np.array(start["quantiles"], dtype=float))
+            for target, start in record["starts"].items()
+        },
+        capacity=beds
+        and Capacity(beds["beds"], date.fromisoformat(beds["recorded"]), beds["others"]),
+        saturation=record["saturation"],
+        chances={
+            scenario: {int(percent): days for percent, days in _arrays(by_percent).items()}
+            for scenario, by_percent in record["chances"].items()
+        },
+    )

@@ -1,0 +1,61 @@
+"""Jinja for one language. A file in the project's `templates/` replaces the built-in one."""
+
+from pathlib import Path
+
+import jinja2
+
+from bot import sentences
+from bot.settings import Language, Settings
+from bot.words import Words
+from forecast.model import MEDIAN
+from forecast.scores import BOUNDS
+from scrapers import InputError
+
+
+class Renderer:
+    def __init__(self, language: Language, settings: Settings, project: Path) -> None:
+        self.language = language
+        self.words = Words(language, settings.site, project)
+        self._overrides = project / "templates"
+        self._loader = jinja2.ChoiceLoader(
+            [
+                jinja2.FileSystemLoader(self._overrides, encoding="utf-8-sig"),
+                jinja2.PackageLoader("site_templates", ""),
+                # Lets an override extend the page that it replaces.
+                jinja2.PrefixLoader({"built-in": jinja2.PackageLoader("site_templates", "")}),
+            ]
+        )
+        self._environment = jinja2.Environment(
+            loader=self._loader,
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            auto_reload=False,
+        )
+        self._environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+        self._environment.globals.update(
+            t=self.words,
+            lang=language,
+            settings=settings,
+            site=settings.site,
+            sentences=sentences,
+            MEDIAN=MEDIAN,
+            BOUNDS=BOUNDS,
+        )
+
+    def render(self, template: str, **context: object) -> str:
+        try:
+            return self._environment.get_template(template).render(context)
+        except (jinja2.TemplateError, UnicodeDecodeError) as error:
+            if not self._overrides.is_dir():
+                raise
+            place = getattr(error, "filename", None) or self._overrides
+            line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
+            raise InputError(
+                f"{place}{line}: {error} (while rendering {template}); mend or remove the override"
+            ) from None
+
+    def source(self, name: str) -> str:
+        """A file that is copied, not rendered, such as the style sheet."""
+        return self._loader.get_source(self._environment, name)[0]

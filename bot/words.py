@@ -1,0 +1,141 @@
+"""The catalogue's wording, and numbers and dates as each language writes them."""
+
+import math
+import string
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from functools import cache, lru_cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from babel import dates, lists, numbers
+
+from bot.settings import LANGUAGES, Language, Site, read_toml
+from scrapers import InputError
+
+LOCALES: Mapping[Language, str] = {"pt": "pt_BR", "en": "en_GB"}
+CATALOGUE = "catalogue.toml"
+# The lower edge of each word's range of probability, after the IPCC's scale.
+LIKELIHOODS = (
+    (0.90, "very_likely"),
+    (0.66, "likely"),
+    (0.33, "even"),
+    (0.10, "unlikely"),
+    (0.00, "very_unlikely"),
+)
+
+
+def likelihood(probability: float) -> str:
+    return next(word for edge, word in LIKELIHOODS if probability >= edge)
+
+
+class Words:
+    """Speaks one language. A project's `templates/catalogue.toml` overrides single entries."""
+
+    def __init__(self, language: Language, site: Site, project: Path) -> None:
+        self.language = language
+        self.locale = LOCALES[language]
+        self._disease = site.disease[language]
+        self._entries = {
+            key.removesuffix(f".{language}"): text
+            for key, text in (built_in() | _overrides(project / "templates" / CATALOGUE)).items()
+            if key.endswith(f".{language}")
+        }
+
+    def __call__(self, key: str, **values: object) -> str:
+        return self._entries[key].format(disease=self._disease, **values)
+
+    def optional(self, key: str, otherwise: str) -> str:
+        """An entry that exists only for built-in names, such as a model's description."""
+        return self(key) if key in self._entries else otherwise
+
+    def number(self, value: float, digits: int = 0) -> str:
+        return _number(round(value, digits) + 0.0, digits, self.locale)
+
+    def rounded(self, value: float) -> int:
+        """A forecast count, to the two significant digits that it can claim."""
+        return round(value if value < 100 else round(value, 1 - int(math.log10(value))))
+
+    def about(self, value: float) -> str:
+        return self.number(self.rounded(value))
+
+    def significant(self, value: float) -> str:
+        """A parameter, to three significant digits."""
+        digits = 2 - math.floor(math.log10(abs(value))) if value else 0
+        return self.number(round(value, digits), min(max(digits, 0), 9))
+
+    def span(self, low: float, high: float) -> str:
+        return self("format.span", low=self.about(low), high=self.about(high))
+
+    def percent(self, share: float) -> str:
+        return ">99%" if 0.99 < share < 1 else f"{self.number(100 * share)}%"
+
+    def change(self, share: float) -> str:
+        return self.signed(round(100 * share), self.percent(round(abs(share), 2)))
+
+    def signed(self, value: float, size: str) -> str:
+        return ("+" if value > 0 else "\N{MINUS SIGN}" if value < 0 else "") + size
+
+    def chance(self, probability: float) -> str:
+        """A probability to the nearest five points; never a certainty."""
+        if probability < 0.05:
+            return "<5%"
+        return ">95%" if probability > 0.95 else self.percent(round(probability * 20) / 20)
+
+    def day(self, day: date) -> str:
+        return _date(day, self("format.day"), self.locale)
+
+    def date(self, day: date) -> str:
+        return _date(day, self("format.date"), self.locale)
+
+    def listing(self, items: Iterable[str]) -> str:
+        return lists.format_list(list(items), locale=self.locale)
+
+
+@cache
+def built_in() -> dict[str, str]:
+    """Every entry of the shipped catalogue, by `section.key.language`."""
+    text = (resources.files("site_templates") / CATALOGUE).read_text("utf-8")
+    return dict(_flatten(tomllib.loads(text)))
+
+
+def placeholders(text: str) -> set[str]:
+    return {name for _, name, _, _ in string.Formatter().parse(text) if name is not None}
+
+
+def _overrides(path: Path) -> dict[str, str]:
+    entries = dict(_flatten(read_toml(path))) if path.is_file() else {}
+    for key, text in entries.items():
+        if key not in built_in():
+            raise InputError(f"{path}: {key}: no such entry; keys end in {' or '.join(LANGUAGES)}")
+        allowed = placeholders(built_in()[key]) | {"disease"}
+        try:
+            if not placeholders(text) <= allowed:
+                raise ValueError(text)
+        except (ValueError, TypeError):
+            names = ", ".join(f"{{{name}}}" for name in sorted(allowed))
+            raise InputError(f"{path}: {key}: write text that uses only {names}") from None
+    return entries
+
+
+def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+# Babel takes tens of microseconds a call, and a large site repeats the same values often.
+@lru_cache(maxsize=1 << 16)
+def _number(value: float, digits: int, locale: str) -> str:
+    pattern = "#,##0" + (f".{'0' * digits}" if digits else "")
+    return numbers.format_decimal(value, pattern, locale).replace("-", "\N{MINUS SIGN}")
+
+
+@lru_cache(maxsize=1 << 14)
+def _date(day: date, pattern: str, locale: str) -> str:
+    # Portuguese abbreviates months with a full stop, which would double at a sentence's end.
+    return dates.format_date(day, pattern, locale).replace(".", "")

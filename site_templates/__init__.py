@@ -1,0 +1,1 @@
+"""Templates, styles, scripts and wording. This file lets them ship as a package."""
