@@ -39,6 +39,12 @@ class Nowcast:
     method: NowcastMethod
     # (weeks, levels), at least two weeks; the last row is the week ending on the reference date.
     quantiles: Array
+    # For replaying: (origins, weeks) best estimates as they stood on the reference date (the last
+    # row) and each week before it, the latest week first; it ends `gap` days before its origin.
+    history: Array = field(default_factory=lambda: np.empty((0, 0)))
+    gap: int = 0
+    # (origins,) standard deviation of the logarithm of that latest week.
+    doubt: Array = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -80,7 +86,9 @@ class Region:
         if not seen.size:
             return None
         gap = len(values) - 1 - int(seen[-1])
-        if gap > (MAX_SILENCE_WEEKLY if self.weekly else MAX_SILENCE_DAILY):
+        # Weeks left out as incomplete are no silence.
+        excused = self.nowcasts[series].gap if series in self.nowcasts else 0
+        if gap - excused > (MAX_SILENCE_WEEKLY if self.weekly else MAX_SILENCE_DAILY):
             return None
         return values[seen[0] : seen[-1] + 1], gap
 

@@ -27,7 +27,7 @@ def _slope(quantiles: Array, first: int, last: int) -> Array:
 
 
 def correlated_scores(covariance: Array, draws: int, rng: np.random.Generator) -> Array:
-    """(draws, times) standard normal scores with the correlation of `covariance`, in mirrored pairs."""
+    """(draws, times) normal scores with the correlation of `covariance`, in mirrored pairs."""
     scale = np.sqrt(np.diag(covariance))
     root = np.linalg.cholesky(covariance / np.outer(scale, scale))
     half = rng.standard_normal((draws // 2, len(scale))) @ root.T

@@ -10,7 +10,9 @@ import pandas as pd
 
 from forecast import cleaning
 from forecast.cleaning import Flags
+from forecast.delays import Reports
 from forecast.known import CUMULATIVE, OCCUPANCY, Array, Known, Mark, Region
+from forecast.nowcast import with_nowcasts
 from forecast.options import Options
 
 EPIDEMIC = (*CUMULATIVE, *OCCUPANCY, "admissions")
@@ -49,6 +51,8 @@ def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Kno
     holidays = cleaning.on_days(options.holidays, reference_date, int(age.max(initial=0)) + 1)
 
     regions = {}
+    revisions: dict[str, dict[str, Reports]] = {name: {} for name in EPIDEMIC}
+    incomplete_weeks = {}
     bounds = np.searchsorted(codes[order], np.arange(len(ids) + 1))
     for code, (first, stop) in enumerate(pairwise(bounds)):
         region_id, own = str(ids[code]), slice(first, stop)
@@ -59,6 +63,12 @@ def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Kno
             if name in columns and (seen := np.isfinite(columns[name][own])).any():
                 reported[name] = np.full(length, np.nan)
                 reported[name][length - 1 - age[own][seen]] = columns[name][own][seen]
+                if name in EPIDEMIC and seen.sum() > np.isfinite(reported[name]).sum():
+                    revisions[name][region_id] = Reports(
+                        age[own][seen], news_age[own][seen], columns[name][own][seen]
+                    )
+        if weeks := _last_positive(columns.get("incomplete_weeks", np.empty(0))[own]):
+            incomplete_weeks[region_id] = int(weeks)
         waived = {
             name: cleaning.on_days(waivers.get((region_id, name), ()), reference_date, length)
             for name in EPIDEMIC
@@ -76,6 +86,8 @@ def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Kno
             daily=daily,
             marks=marks,
         )
+    for name in EPIDEMIC:
+        regions |= with_nowcasts(regions, name, revisions[name], incomplete_weeks)
     return Known(reference_date, regions)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from forecast import cleaning
 from forecast.cleaning import Flags, new_counts
+from forecast.ensemble.regression import squash
 from forecast.known import (
     CUMULATIVE,
     MAX_SILENCE_DAILY,
@@ -27,7 +28,9 @@ WINDOW_WEEKS = 8
 WINDOW = 7 * WINDOW_WEEKS
 CLEANED_DAYS = WINDOW + 28
 # Two years of origins: older errors say little, and the cost must not grow for ever.
-MAX_ORIGINS = 104
+MAX_ORIGINS, ECONOMY_ORIGINS = 104, 52
+# A week that is reported late can be learned from this many weeks after its end.
+SETTLING_WEEKS = 2
 # Fewer days than this give no level to start from.
 MIN_DAYS = 7
 
@@ -41,8 +44,14 @@ class Replay:
     days: Array
     # (regions, origins) days from there to the origin.
     gap: Array
-    # (regions, origins) the week's count, or its last day's patients, as published.
+    # (regions, origins) the week's count, or its last day's patients, as finally published.
     published: Array
+    # (regions, origins) the week's count before cleaning, where the origin could have known it.
+    face_value: Array
+    # (regions, origins) standard deviation of the log level, where it is a nowcast.
+    doubt: Array
+    # For each horizon, the weeks from an origin until its outcome is known.
+    delays: range
 
     @cached_property
     def weeks(self) -> Array:
@@ -54,6 +63,11 @@ class Replay:
     def level(self) -> Array:
         """Where a forecast starts: the last week's count, or the last day's patients."""
         return np.log1p(self.days[..., -1] if self.name in OCCUPANCY else self.weeks[..., 0])
+
+    @cached_property
+    def removed(self) -> Array:
+        """What cleaning took from the last week (dumps) or added to it (pauses), in logs."""
+        return squash(np.log1p(np.maximum(self.face_value, 0)) - self.level)
 
     @cached_property
     def ahead(self) -> Array:
@@ -68,22 +82,26 @@ class Replay:
         return np.log1p(np.where(windows >= 0, windows, np.nan))
 
 
-def count_origins(regions: Sequence[Region], known: Known) -> int:
-    """How many weekly origins the regions' history allows."""
-    days = max((known.reference_date - region.start).days for region in regions)
-    return min(days // 7 + 1, MAX_ORIGINS)
-
-
 def replay(name: str, regions: Sequence[Region], known: Known, options: Options) -> Replay:
     """One series at each origin, from the values up to that origin alone."""
-    origins = count_origins(regions, known)
+    history = max((known.reference_date - region.start).days for region in regions)
+    origins = min(history // 7 + 1, ECONOMY_ORIGINS if options.economy else MAX_ORIGINS)
     length = 7 * (origins - 1) + CLEANED_DAYS + MAX_SILENCE_WEEKLY
     ends = np.arange(length - 1 - 7 * (origins - 1), length, 7)
     days = np.full((len(regions), origins, WINDOW), np.nan)
-    gap, published = np.full((2, len(regions), origins), np.nan)
+    gap, published, face_value = np.full((3, len(regions), origins), np.nan)
+    doubt = np.zeros(gap.shape)
     holidays = cleaning.on_days(options.holidays, known.reference_date, length)
     for row, region in enumerate(regions):
         if name not in region.reported:
+            continue
+        if nowcast := region.nowcasts.get(name):
+            count = min(origins, len(nowcast.history))
+            days[row, -count:] = _late_windows(name, nowcast.history[-count:])
+            gap[row], doubt[row, -count:] = nowcast.gap, nowcast.doubt[-count:]
+            completed = _last(region.daily[name], length)[ends[:, None] - np.arange(7)]
+            published[row] = completed[:, 0] if name in OCCUPANCY else completed.sum(axis=1)
+            published[row, -SETTLING_WEEKS:] = np.nan
             continue
         values = region.reported[name]
         weekly = region.weekly or cleaning.is_weekly(values)
@@ -97,15 +115,29 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
         total = _last(values if name in CUMULATIVE else cleaning.running_total(values), length)
         filled = cleaning.fill_gaps(total)
         published[row] = filled[ends] - filled[ends - 7]
+        face_value[row] = total[ends] - total[ends - 7]
         waivers = (day for *key, day in options.waivers if key == [region.id, name])
         waived = cleaning.on_days(waivers, known.reference_date, length)
         _count_windows(total, holidays, waived, ends, silence, days[row], gap[row])
-    return Replay(name, days, gap, published)
+    gap[np.isnan(days[..., -1])] = np.nan
+    late = [name in region.nowcasts for region in regions if name in region.reported]
+    wait = SETTLING_WEEKS if 2 * sum(late) > len(late) else 0
+    delays = range(1 + wait, WEEKS + 1 + wait)
+    return Replay(name, days, gap, published, face_value, doubt, delays)
 
 
 def _last(values: Array, length: int) -> Array:
     """The last `length` days, unknown before the series begins."""
     return np.concatenate([np.full(max(length - len(values), 0), np.nan), values[-length:]])
+
+
+def _late_windows(name: str, history: Array) -> Array:
+    weeks = history[:, WINDOW_WEEKS - 1 :: -1]
+    if name not in OCCUPANCY:
+        return np.repeat(weeks / 7, 7, axis=1)
+    before = np.hstack([weeks[:, :1], weeks[:, :-1]])
+    steps = np.where(np.isfinite(before), weeks - before, 0)
+    return (weeks[..., None] - steps[..., None] * np.arange(6, -1, -1) / 7).reshape(len(weeks), -1)
 
 
 def _patient_windows(

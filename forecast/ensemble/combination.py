@@ -1,0 +1,43 @@
+"""Members' medians combined with weights that follow their recent errors."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from forecast.ensemble.learners import ERROR_GROWTH, TYPICAL_ERROR, lesson_weights
+from forecast.ensemble.panel import Panel
+from forecast.ensemble.regression import known_or_zero
+from forecast.known import Array
+
+# Weights before any error is known. The learners already start from the other two.
+FIRST_WEIGHTS = {"trend": 0.05, "renewal": 0.1, "pooled-linear": 0.5, "pooled-kernel": 0.35}
+PENALTY = 3.0
+MEMORY = 0.9
+
+
+def combine(panel: Panel, target: str, members: Mapping[str, Array]) -> Array:
+    """The weighted mean at each origin, by least squares on the errors known then.
+
+    Weights are never negative and add up to one.
+    """
+    series = panel.series[target].replay
+    first = np.array([FIRST_WEIGHTS[name] for name in members])
+    first /= first.sum()
+    medians = np.stack(list(members.values()), axis=-1)
+    combined = medians @ first
+    x = known_or_zero((medians - combined[..., None]) / ERROR_GROWTH[:, None])
+    y = (series.outcome - combined) / ERROR_GROWTH
+    trust = known_or_zero(lesson_weights(panel, target)[..., None] / np.hypot(1, y / TYPICAL_ERROR))
+    grams = np.einsum("roh,rohi,rohj->ohij", trust, x, x)
+    moments = np.einsum("roh,rohi->ohi", trust * known_or_zero(y), x)
+    gram, moment = np.zeros((len(first), len(first))), np.zeros(len(first))
+    for origin in range(medians.shape[1]):
+        gram, moment = MEMORY * gram, MEMORY * moment
+        for horizon, delay in enumerate(series.delays):
+            if origin >= delay:
+                gram += grams[origin - delay, horizon]
+                moment += moments[origin - delay, horizon]
+        shift = np.linalg.solve(gram + PENALTY * np.eye(len(first)), moment)
+        weights = np.maximum(first + shift, 1e-6)
+        combined[:, origin] = medians[:, origin] @ (weights / weights.sum())
+    return np.asarray(combined)

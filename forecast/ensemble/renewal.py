@@ -1,0 +1,146 @@
+"""A renewal model with changing transmission, which ties deaths and beds to incidence by delays.
+
+    I(t) = R(t) sum_s w(s) I(t - s)                      incidence, with serial interval w
+    log R(t) = PERSISTENCE log R(t - 1) - I(t - 1) / pool
+    deaths(t) = ratio(t) sum_s delay(s) I(t - s)
+    patients(t) = ratio sum_s still_in_bed(s) I(t - s) + today's excess, fading
+
+R starts from the current growth. The ratios are those of the last weeks, so no severity is assumed.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammainc
+
+from forecast.ensemble.panel import Panel, Signals
+from forecast.ensemble.regression import known_or_zero, squash
+from forecast.ensemble.replay import WINDOW
+from forecast.ensemble.trend import FASTEST, trend
+from forecast.known import OCCUPANCY, Array
+from forecast.model import DAYS, WEEKS
+
+# People and policy push R back to 1; this halves its logarithm in eight days.
+PERSISTENCE = 0.92
+# The share of the population that the series would count if all who are susceptible fell ill.
+# Round assumptions, which only matter in a wave that reaches 1% of the people in a week.
+POOL = {"cases": 0.12, "admissions": 0.018}
+SERIAL_DAYS = 21
+# Mean days from a notified case or an admission to a notified death, and to leaving a bed.
+DEATH_DELAY = {"cases": 17.0, "admissions": 12.0}
+BED_DELAY = {"cases": 14.0, "admissions": 10.0}
+# Days in which patients above or below what incidence explains fall to 1/e.
+EXCESS_DAYS = 30.0
+# The share of the last weekly change in deaths per case that goes on each week.
+SEVERITY_DRIFT = 0.4
+# Regions simulated at once, to bound memory.
+BATCH = 256
+
+
+def renewal(panel: Panel, target: str) -> Array:
+    """(regions, origins, WEEKS) medians; the trend's where nothing leads the target."""
+    own = panel.series[target]
+    centre = np.full(own.replay.ahead.shape, np.nan)
+    leaders = {"cases": ("cases",), "deaths": ("cases", "admissions")}
+    for name in leaders.get(target, ("admissions", "cases")):
+        if name not in panel.series:
+            continue
+        if target == "cases":
+            found = _expected(panel, name, own, np.ones(1), -7 * np.arange(1, WEEKS + 1), 7)
+        else:
+            found = _patients(panel, name, own) if target in OCCUPANCY else _deaths(panel, name)
+        centre = np.where(np.isfinite(centre), centre, np.log1p(found))
+    return np.where(np.isfinite(centre), centre, trend(panel, target))
+
+
+def _deaths(panel: Panel, leader: str) -> Array:
+    own = panel.series["deaths"]
+    delay = _gamma_days(DEATH_DELAY[leader], DEATH_DELAY[leader] / np.sqrt(3), WINDOW)
+    back = np.r_[-7 * np.arange(1, WEEKS + 1), 7 * np.arange(4)]
+    future, past = np.split(_expected(panel, leader, own, delay, back, 7), [WEEKS], axis=-1)
+    deaths = own.replay.weeks[..., :4]
+    # A noisy series needs more weeks to tell its ratio.
+    weights = (0.65 - 0.6 * own.reliability)[..., None] ** np.arange(4) * np.isfinite(deaths)
+    ratio = ((known_or_zero(deaths) * weights).sum(-1) + 0.3) / ((past * weights).sum(-1) + 10)
+    change = own.growth[..., 0] - np.log((past[..., 0] + 50) / (past[..., 1] + 50))
+    shared = panel.peers.typical(change, own.reliability)
+    drift = squash(shared + own.reliability / 2 * known_or_zero(change - shared), 0.7)
+    weeks = np.minimum(own.replay.ahead, WEEKS + 1) + 1
+    expected = ratio[..., None] * future * np.exp(SEVERITY_DRIFT * drift[..., None] * weeks)
+    return _if_explained(expected, deaths[..., 0], past[..., 0])
+
+
+def _patients(panel: Panel, leader: str, own: Signals) -> Array:
+    in_bed = np.exp(-np.arange(WINDOW) / BED_DELAY[leader])
+    back = np.r_[-7 * np.arange(1, WEEKS + 1), np.arange(14)]
+    future, past = np.split(_expected(panel, leader, own, in_bed, back, 1), [WEEKS], axis=-1)
+    patients = own.replay.days[..., :-15:-1]
+    ratio = (known_or_zero(patients).sum(-1) + 1) / ((past * np.isfinite(patients)).sum(-1) + 1)
+    excess = patients[..., 0] - ratio * past[..., 0]
+    fading = np.exp(-7 * own.replay.ahead / EXCESS_DAYS)
+    expected = np.maximum(ratio[..., None] * future + excess[..., None] * fading, 0)
+    return _if_explained(expected, patients[..., 0], past[..., 0])
+
+
+def _if_explained(expected: Array, observed: Array, incidence: Array) -> Array:
+    """Unknown where incidence is too low to account for what is observed."""
+    return np.where((observed <= 3 * incidence + 3)[..., None], expected, np.nan)
+
+
+def _expected(
+    panel: Panel, leader: str, own: Signals, delay: Array, back: NDArray[np.int64], days: int
+) -> Array:
+    """Delayed incidence, summed over `days` days that end at each of the times in `back`.
+
+    A time of 0 or more is in days before the last day of `own`; a negative one, after the origin.
+    """
+    incidence = panel.series[leader]
+    gap = known_or_zero(incidence.replay.gap)
+    length = WINDOW + int(gap.max()) + DAYS
+    lags = np.arange(length) - np.arange(length)[:, None]
+    kernel = np.convolve(delay, np.ones(days))
+    spread = np.where((lags >= 0) & (lags < len(kernel)), kernel[lags.clip(0, len(kernel) - 1)], 0)
+    # Days before the window are taken to be like its first.
+    spread[0] += kernel.sum() - spread.sum(axis=0)
+    ends = gap[..., None] - back - (back >= 0) * known_or_zero(own.replay.gap)[..., None]
+    index = (WINDOW - 1 + ends).astype(int).clip(0)
+    pace = squash(incidence.pace(), FASTEST)
+    level = np.expm1(incidence.smooth_level()) / 7
+    pool = POOL[leader] * np.where(np.isfinite(panel.population), panel.population, np.inf)
+    serial = _gamma_days(
+        panel.options.serial_interval_mean, panel.options.serial_interval_sd, SERIAL_DAYS + 1
+    )[1:]
+    expected = np.empty(index.shape)
+    for first in range(0, len(gap), BATCH):
+        part = slice(first, first + BATCH)
+        future = _project(level[part], pace[part] / 7, pool[part], serial, length - WINDOW)
+        course = np.concatenate([_backfilled(incidence.replay.days[part]), future], axis=-1)
+        expected[part] = np.take_along_axis(course @ spread, index[part], axis=-1)
+    return expected
+
+
+def _project(level: Array, rate: Array, pool: Array, serial: Array, days: int) -> Array:
+    """Daily incidence after a week with mean `level` that grew at `rate` a day."""
+    serial = serial / serial.sum()
+    before = np.arange(1, SERIAL_DAYS + 1)[:, None, None]
+    # Euler-Lotka: the reproduction number that goes with this growth.
+    log_r = -np.log(np.tensordot(serial, np.exp(-rate * before), 1))
+    course = np.empty((SERIAL_DAYS + days, *level.shape))
+    course[:SERIAL_DAYS] = level * np.exp(rate * (4 - before[::-1]))
+    for day in range(SERIAL_DAYS, len(course)):
+        # A place that counts more than the pool allows shows that its pool is larger.
+        log_r = PERSISTENCE * log_r - course[day - 1] / np.maximum(pool, 30 * level)
+        course[day] = np.exp(log_r) * np.tensordot(serial[::-1], course[day - SERIAL_DAYS : day], 1)
+    return np.moveaxis(course[SERIAL_DAYS:], 0, -1)
+
+
+def _backfilled(days: Array) -> Array:
+    """Days before a young series begins, at the level of its first week."""
+    first = np.minimum(np.isfinite(days).argmax(axis=-1), WINDOW - 7)
+    week = np.take_along_axis(days, first[..., None] + np.arange(7), axis=-1)
+    return np.where(np.isfinite(days), days, week.mean(axis=-1, keepdims=True))
+
+
+def _gamma_days(mean: float, deviation: float, days: int) -> Array:
+    """The chance of a delay of 0, 1, 2 ... days."""
+    edges = np.maximum(np.arange(days + 1) - 0.5, 0)
+    return np.asarray(np.diff(gammainc((mean / deviation) ** 2, edges * mean / deviation**2)))

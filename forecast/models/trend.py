@@ -1,0 +1,5 @@
+"""Ensemble member: a damped trend, shrunk toward related regions."""
+
+from forecast.ensemble.headline import pooled_model
+
+MODEL = pooled_model("trend")
