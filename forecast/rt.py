@@ -42,7 +42,7 @@ def serial_interval(mean: float, sd: float, days: int) -> Array:
 
 
 def uncertain_intervals(
-    mean: float, sd: float, mean_sd: float, sd_sd: float, days: int, points: int = 5
+    mean: float, sd: float, mean_sd: float, sd_sd: float, days: int, points: int = 15
 ) -> tuple[Array, Array]:
     """Serial intervals, (interval, day), and their weights, for a normal mean and deviation.
 

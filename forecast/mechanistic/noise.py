@@ -7,13 +7,14 @@ import numpy as np
 from scipy.special import stdtrit
 
 from forecast.known import Array
+from forecast.model import WEEKS
 
 _HISTORY_WEEKS = 16
 # A region's own irregularity is averaged with this one, which weighs as much as so many weeks.
 _TYPICAL_IRREGULARITY = 0.12
 _TYPICAL_WEEKS = 3
 # Cases come in clusters, so even small counts vary more than Poisson's: variance over mean.
-CLUSTERING = 2.0
+_CLUSTERING = 2.0
 # What no fit can know: the standard deviation that a log count gains with each week ahead.
 _DRIFT_A_WEEK = 0.16
 # Errors have Student's tails, with these degrees of freedom.
@@ -22,13 +23,13 @@ _TAILS = 5
 
 @dataclass(frozen=True)
 class Noise:
-    """A weekly count of mean m has the variance CLUSTERING m + (spread m)^2."""
+    """A weekly count of mean m has the variance _CLUSTERING m + (spread m)^2."""
 
     spread: float
 
     def stabilised(self, counts: Array) -> Array:
         """Counts on the scale where their standard deviation is `spread`, whatever their size."""
-        return 2 * np.arcsinh(self.spread * np.sqrt((np.abs(counts) + 3 / 8) / CLUSTERING))
+        return 2 * np.arcsinh(self.spread * np.sqrt((np.abs(counts) + 3 / 8) / _CLUSTERING))
 
 
 def measure_noise(daily: Array) -> Noise:
@@ -37,7 +38,7 @@ def measure_noise(daily: Array) -> Noise:
     counts = daily[len(daily) - 7 * weeks :].reshape(weeks, 7).sum(axis=1) + 1
     # A second difference of independent errors has 1 + 4 + 1 times their variance.
     squares = np.diff(np.log(counts), 2) ** 2 / 6
-    chance = CLUSTERING / counts[1:-1]
+    chance = _CLUSTERING / counts[1:-1]
     # Weeks with few cases say little about anything but chance; one wild week says little too.
     weights = 1 / (1 + chance / _TYPICAL_IRREGULARITY**2)
     excess = weights @ (np.minimum(squares, 0.5 + chance) - chance)
@@ -45,15 +46,20 @@ def measure_noise(daily: Array) -> Noise:
     return Noise(float(np.sqrt(variance / (weights.sum() + _TYPICAL_WEEKS))))
 
 
+def days_ahead(gap: int) -> Array:
+    """Days from the last data, `gap` days before the reference date, to each horizon: a column."""
+    return gap + 7.0 * np.arange(1.0, WEEKS + 1)[:, None]
+
+
 def discrepancy(
-    spread: float, days_ahead: Array, draws: int, rng: np.random.Generator, drift: float = 1.0
+    spread: float, gap: int, draws: int, rng: np.random.Generator, drift: float = 1.0
 ) -> Array:
     """(horizon, draw) factors of median 1 for what the equations leave out.
 
     `drift` scales the part that grows with time, for a target that moves slower than cases.
     """
-    scale = np.hypot(spread, drift * _DRIFT_A_WEEK * days_ahead / 7)
-    return np.asarray(np.exp(scale[:, None] * rng.permutation(_errors(draws))))
+    scale = np.hypot(spread, drift * _DRIFT_A_WEEK * days_ahead(gap) / 7)
+    return np.asarray(np.exp(scale * rng.permutation(_errors(draws))))
 
 
 @cache
@@ -62,6 +68,7 @@ def _errors(draws: int) -> Array:
     return np.asarray(stdtrit(_TAILS, (np.arange(draws) + 0.5) / draws))
 
 
-def counts_around(expected: Array, clustering: float, rng: np.random.Generator) -> Array:
-    """Negative binomial counts with the variance `clustering` times their mean."""
-    return rng.poisson(rng.gamma(expected / (clustering - 1), clustering - 1)).astype(float)
+def counts_around(expected: Array, rng: np.random.Generator) -> Array:
+    """Negative binomial counts of cases that come in clusters."""
+    extra = _CLUSTERING - 1
+    return rng.poisson(rng.gamma(expected / extra, extra)).astype(float)

@@ -1,7 +1,7 @@
 """What the shared forecaster must be told about a set of equations, and what it derives from it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,8 @@ class Structure:
     notified: float
     # The paper's values that a few weeks of data cannot identify, by its symbols.
     assumed: Mapping[str, float]
+    # target -> the paper's symbol for its proportion to the driver, where it has one
+    proportions: Mapping[str, str] = field(default_factory=dict)
     # A delay from contact to every observation, beyond what the compartments give.
     lag_days: float = 0.0
     # Where contact follows the hospitals: (transmission, population, state, share of the beds

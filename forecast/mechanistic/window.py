@@ -95,7 +95,7 @@ def fit_window(
         prior = np.array([_STATE_SD, today_sd, change_sd]) ** -2 @ candidates[:3] ** 2
         return np.asarray((misfit + prior) / 2)
 
-    found = evolve(cost, bounds, rng, size=64 if options.economy else 128, generations=12)
+    found = evolve(cost, bounds, rng, size=96 if options.economy else 256, generations=12)
     if not np.isfinite(found.costs).all():
         raise NoForecast("failed", "the equations diverge on this series")
     solution, reproduction, ramp = simulate(spread(cost, bounds, found, rng, generations=24))

@@ -1,11 +1,14 @@
 """`jf-nine`: the nine compartments of Juiz de Fora, refitted to a region's last weeks."""
 
-from forecast.known import Array
+from numpy.random import Generator
+
+from forecast.known import Array, Known, Region
 from forecast.mechanistic import nine
-from forecast.mechanistic.forecaster import Forecaster
+from forecast.mechanistic.forecaster import forecast_region
 from forecast.mechanistic.solver import Value
 from forecast.mechanistic.structure import Structure
-from forecast.model import regional_model
+from forecast.model import Prediction, regional_model
+from forecast.options import Options
 
 # Transmission in hospital keeps the paper's proportion to that outside, in the middle band.
 # Were it fixed, it alone would give a reproduction number of 0.5, and no fit could go lower.
@@ -50,4 +53,9 @@ STRUCTURE = Structure(
     behaviour=_following_beds,
 )
 
-MODEL = regional_model("jf-nine", Forecaster(STRUCTURE))
+
+def _forecast(region: Region, known: Known, options: Options, rng: Generator) -> Prediction:
+    return forecast_region(STRUCTURE, region, options, rng)
+
+
+MODEL = regional_model("jf-nine", _forecast)

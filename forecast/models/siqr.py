@@ -1,9 +1,13 @@
 """`siqr`: the SIQR model of Belo Horizonte, refitted to a region's last weeks."""
 
+from numpy.random import Generator
+
+from forecast.known import Known, Region
 from forecast.mechanistic import seir_siqr
-from forecast.mechanistic.forecaster import Forecaster
+from forecast.mechanistic.forecaster import forecast_region
 from forecast.mechanistic.structure import Structure
-from forecast.model import regional_model
+from forecast.model import Prediction, regional_model
+from forecast.options import Options
 
 # The paper has neither deaths nor beds; both are taken as proportional to the infectious.
 _INFECTIOUS = {seir_siqr.SIQR_INFECTIOUS: 1.0}
@@ -20,4 +24,9 @@ STRUCTURE = Structure(
     assumed={"1/(alpha+eta)": 1 / (seir_siqr.ALPHA + seir_siqr.ETA)},
 )
 
-MODEL = regional_model("siqr", Forecaster(STRUCTURE))
+
+def _forecast(region: Region, known: Known, options: Options, rng: Generator) -> Prediction:
+    return forecast_region(STRUCTURE, region, options, rng)
+
+
+MODEL = regional_model("siqr", _forecast)

@@ -1,9 +1,13 @@
 """`ufjf-sird`: the UFJF notes' model, refitted to a region's last weeks."""
 
+from numpy.random import Generator
+
+from forecast.known import Known, Region
 from forecast.mechanistic import sird
-from forecast.mechanistic.forecaster import Forecaster
+from forecast.mechanistic.forecaster import forecast_region
 from forecast.mechanistic.structure import Structure
-from forecast.model import regional_model
+from forecast.model import Prediction, regional_model
+from forecast.options import Options
 
 # Brazil's column in Table 2 of note 02.
 _ASSUMED = {"m": 0.0184, "tau1": 12.1, "tau2": 16.3, "tau3": 11.3}
@@ -20,7 +24,13 @@ STRUCTURE = Structure(
     drivers={"deaths": _INFECTED, "icu": _INFECTED, "ward": _INFECTED},
     notified=_THETA,
     assumed=_ASSUMED,
+    proportions={"deaths": "beta/theta", "ward": "h", "icu": "c"},
     lag_days=_THETA * _ASSUMED["tau1"],
 )
 
-MODEL = regional_model("ufjf-sird", Forecaster(STRUCTURE))
+
+def _forecast(region: Region, known: Known, options: Options, rng: Generator) -> Prediction:
+    return forecast_region(STRUCTURE, region, options, rng)
+
+
+MODEL = regional_model("ufjf-sird", _forecast)

@@ -1,9 +1,13 @@
 """`ufmg-seir`: the UFMG report's model, refitted to a region's last weeks."""
 
+from numpy.random import Generator
+
+from forecast.known import Known, Region
 from forecast.mechanistic import unreported
-from forecast.mechanistic.forecaster import Forecaster
+from forecast.mechanistic.forecaster import forecast_region
 from forecast.mechanistic.structure import Structure
-from forecast.model import regional_model
+from forecast.model import Prediction, regional_model
+from forecast.options import Options
 
 _REPORT = unreported.Rates._field_defaults
 # The report has one kind of bed and no deaths; deaths are taken as a share of the discharges.
@@ -21,4 +25,9 @@ STRUCTURE = Structure(
     assumed={"mu": _REPORT["mu"], "Z": _REPORT["z"], "D": _REPORT["d"], "g": _REPORT["g"]},
 )
 
-MODEL = regional_model("ufmg-seir", Forecaster(STRUCTURE))
+
+def _forecast(region: Region, known: Known, options: Options, rng: Generator) -> Prediction:
+    return forecast_region(STRUCTURE, region, options, rng)
+
+
+MODEL = regional_model("ufmg-seir", _forecast)
