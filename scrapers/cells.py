@@ -1,18 +1,20 @@
 """The cells under a header, still text, and their reading with errors that say where."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from pandas.api.types import union_categoricals
 
 from scrapers import numbers
 from scrapers.dates import DateOrder, infer_order, parse_date, week_end
 from scrapers.errors import InputError
 from scrapers.table import unprotect
-from scrapers.text import key, quoted, tidy
+from scrapers.text import fold, key, quoted, tidy
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,17 @@ class Cells:
             return self.decimals(field)
         return self.parse(field, _or_unknown(numbers.parse_count), "float64")
 
+    def count_columns(self, fields: Sequence[str]) -> NDArray[np.float64]:
+        """The many columns of a wide table, parsed as one."""
+        texts = pd.Categorical(self.frame[list(fields)].to_numpy(object).ravel())
+        stacked = pd.DataFrame({fields[0]: texts})
+        try:
+            counts = replace(self, frame=stacked).counts(fields[0]).to_numpy()
+        except InputError:
+            # Column by column is slower, but says where the fault is.
+            counts = np.column_stack([self.counts(field) for field in fields])
+        return np.asarray(counts, dtype=float).reshape(len(self), len(fields))
+
     def decimals(self, field: str) -> pd.Series:
         return self.parse(field, _or_unknown(numbers.parse_decimal), "float64")
 
@@ -135,15 +148,26 @@ class Cells:
         has_figure = np.zeros(len(odd), dtype=bool)
         for column in (column for column in counts if column in self):
             has_figure |= odd.test(column, numbers.is_number).to_numpy()
+            odd.refuse_other_header(column)
         for column in {field, next(iter(self.frame))} | ({"region"} & set(self.frame)):
-            has_figure &= ~odd.test(column, _is_footer).to_numpy()
+            has_figure &= ~odd.test(column, is_footer).to_numpy()
         keep = ~doubtful.to_numpy()
         keep[doubtful.to_numpy()] = has_figure
         return self.select(keep)
 
+    def refuse_other_header(self, field: str) -> None:
+        """Files pasted together may not have their columns in the same order."""
+        others = [title for other, title in self.headers.items() if other != field]
+        if (found := self.equals(field, *others)).any():
+            raise self.error(
+                found.idxmax(), field, "a second header has its columns in another order"
+            )
 
-def _is_footer(text: str) -> bool:
-    return key(text).startswith(("total", "subtotal", "soma", "fonte", "source", "nota", "note"))
+
+def is_footer(text: str) -> bool:
+    return bool(
+        re.match(r"((sub)?tota(l|is)|soma)\b|(fonte|source|nota|note|obs)s?\.? ?(:|$)", fold(text))
+    )
 
 
 def _or_unknown(parser: Callable[[str], Any]) -> Callable[[str], Any]:

@@ -153,7 +153,8 @@ def _out_of_line(series: str, line: _Line) -> dict[Reason, NDArray[np.int64]]:
     calm = line.without(spikes)
     before, is_last = calm.neighbour(-1), np.isnan(calm.neighbour(1))
     # A day that is revised upwards is late reporting, however large.
-    jumps = is_last & ~calm.revises & tolerance.above(calm.value, before)
+    jumps = is_last & ~calm.revises
+    jumps &= tolerance.above(calm.value, np.fmax(before, calm.neighbour(-2)))
     if series in CUMULATIVE:
         jumps[jumps] = [_outruns_recent_growth(calm, int(i)) for i in np.flatnonzero(jumps)]
     drops = is_last & tolerance.above(before, calm.value) & tolerance.doubts_falls

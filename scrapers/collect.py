@@ -15,14 +15,15 @@ import pandas as pd
 import requests
 
 from scrapers import locations
+from scrapers.backfill import read_bulletins
 from scrapers.download import Web, host
 from scrapers.errors import InputError, Unavailable
 from scrapers.locations import Location
 from scrapers.reading import assemble, source_named
-from scrapers.rounds import Round, read_bulletins, read_files
+from scrapers.rounds import Round, read_files
 from scrapers.settings import SourceSettings
 from scrapers.source import Request, Source
-from scrapers.table import empty, latest
+from scrapers.table import DATES, empty, latest
 
 
 @dataclass(frozen=True)
@@ -101,21 +102,21 @@ def collect(
             outcome = read_files(Round(source, request, today, web, seen), _current(request, found))
 
     table = assemble(source, outcome.tables, request) if outcome.tables else empty()
-    table, is_whole = _through(table, today)
-    if source.rebuilds_vintages and remembers:
+    known = table[[column for column in DATES if column in table]].max(axis=1)
+    table = table[known <= pd.Timestamp(today)].reset_index(drop=True)
+    if source.rebuilds_vintages and seen:
         table = latest(table)
-    documents = outcome.seen
-    if source.combine and not is_whole:
-        documents = {}
     # The day is kept only when something else changes, so that a quiet run changes no file.
-    quiet = remembers and documents == seen
+    quiet = remembers and outcome.seen == seen
     kept = {"question": question, "today": memory["today"] if quiet else str(today)}
-    return Harvest(table, {**kept, "documents": documents}, tuple(outcome.problems))
+    return Harvest(table, {**kept, "documents": outcome.seen}, tuple(outcome.problems))
 
 
 def _fingerprint(request: Request) -> str:
     """Changes with whatever could make the same bytes give other rows."""
-    declared = request.declared.model_dump(mode="json", exclude={"application_id", "pause"})
+    declared = request.declared.model_dump(
+        mode="json", exclude={"application_id", "pause", "max_megabytes"}
+    )
     regions = None if request.regions is None else sorted(request.regions)
     return hashlib.sha256(json.dumps([declared, regions], sort_keys=True).encode()).hexdigest()[:16]
 
@@ -165,10 +166,3 @@ def _current(request: Request, found: list[Location]) -> list[Location]:
     if request.declared.latest:
         return [max(found, key=lambda location: location.day or date.min)]
     return locations.newest_editions(found) if found[0].file else found
-
-
-def _through(table: pd.DataFrame, today: date) -> tuple[pd.DataFrame, bool]:
-    """The rows known by today, and whether a later day would find no more in the same files."""
-    known = table[[column for column in ("date", "as_of") if column in table]].max(axis=1)
-    day = pd.Timestamp(today)
-    return table[known <= day].reset_index(drop=True), bool((known < day).all())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal
 
 from babel.dates import get_day_names, get_month_names
@@ -28,6 +28,8 @@ _TIME = re.compile(
 _YEAR_FIRST = r"(?P<year>\d{4})(?P<mark>[-/._ ])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)"
 _COMPACT = r"(?P<year>20\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)"
 _YEAR_LAST = r"(?P<first>\d\d?)(?P<mark>[-/._]) ?(?P<second>\d\d?)(?P=mark) ?(?P<year>\d{4}|\d\d)"
+# In INFLUD26-02-03-2026 the date is not 26-02-03.
+_YEAR_LAST += r"(?!(?<!\d{4})(?P=mark)\d{4})"
 _NUMERIC = re.compile(_YEAR_LAST, re.ASCII)
 
 
@@ -69,6 +71,8 @@ def _spellings() -> tuple[re.Pattern[str], ...]:
     return tuple(re.compile(rf"(?<!\d){spelling}(?!\d)", re.ASCII) for spelling in spellings)
 
 
+# A line list repeats the same few hundred days in every batch and column.
+@lru_cache(maxsize=8192)
 def _bare(text: str) -> str:
     return _TIME.sub("", re.sub("[\u2010-\u2015]", "-", fold(text)).strip("'* "))
 
@@ -90,6 +94,7 @@ def _readings(match: re.Match[str], order: DateOrder | None) -> set[date]:
     return days if year in _YEARS else set()
 
 
+@lru_cache(maxsize=8192)
 def _match(text: str) -> re.Match[str] | None:
     bare = _bare(text)
     for candidate in (bare, _weekday().sub("", bare)):
@@ -148,7 +153,7 @@ def infer_order(column: Iterable[str]) -> DateOrder | None:
 
 def find_dates(text: str, order: DateOrder | None = None) -> list[set[date]]:
     """Each date in running text or a file name, in order, as the days that it can mean."""
-    folded = fold(text)
+    folded = re.sub(r"covid[-_ ]?19", " ", fold(text))
     found = [match for spelling in _spellings() for match in spelling.finditer(folded)]
     dates, end = [], 0
     for match in sorted(found, key=lambda match: (match.start(), -match.end())):

@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from scrapers import limits
 from scrapers.dates import DateOrder, parse_date
 from scrapers.table import COLUMNS, NEW_COUNTS, SERIES
 
@@ -65,6 +66,7 @@ class Declaration(BaseModel):
     until: date | None = None
     recheck_days: int = Field(default=7, ge=0, le=366)
     pause: float = Field(default=1.0, ge=0, le=60)
+    max_megabytes: int = Field(default=limits.DOWNLOAD_MEGABYTES, ge=1)
 
     # How they are laid out.
     format: Literal["csv", "xlsx", "json", "parquet", "html", "pdf", "text"] | None = None

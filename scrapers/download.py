@@ -108,7 +108,7 @@ class Web:
         validators: Mapping[str, str] | None = None,
         *,
         headers: Mapping[str, str] | None = None,
-        limit: int | None = None,
+        limit: int,
     ) -> Download:
         self._check_host(address)
         if self._downloads and self._pause:
@@ -145,7 +145,7 @@ class Web:
         address: str,
         validators: Mapping[str, str],
         headers: Mapping[str, str],
-        limit: int | None,
+        limit: int,
     ) -> Download:
         conditions = {_VALIDATORS[name]: value for name, value in validators.items()}
         current = address
@@ -160,7 +160,7 @@ class Web:
                     if response.status_code == HTTPStatus.NOT_MODIFIED and validators:
                         return Download(current, None, validators)
                     _check_status(shown(address), response)
-                    file = self._save(shown(address), response, limit or limits.DOWNLOAD_BYTES)
+                    file = self._save(shown(address), response, limit)
                     given = {n: response.headers[n] for n in _VALIDATORS if n in response.headers}
                     return Download(current, file, given)
         except requests.exceptions.SSLError:
@@ -186,7 +186,10 @@ class Web:
         )
 
     def _save(self, name: str, response: requests.Response, limit: int) -> Path:
-        too_large = TooLarge(f"{name}: over the download limit of {limits.megabytes(limit)}")
+        too_large = TooLarge(
+            f"{name}: over the download limit of {limits.megabytes(limit)}; "
+            "max_megabytes raises it for data files"
+        )
         announced = response.headers.get("Content-Length", "")
         if announced.isdecimal() and int(announced) > limit:
             raise too_large

@@ -1,7 +1,7 @@
 """Totals on a designed page, where a figure sits over or under its label, not in a sentence."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 from scrapers import prose
 from scrapers.documents import Document
@@ -17,13 +17,20 @@ Side = Literal["under", "over", "after", "before"]
 _FILLERS = {"total", "de", "no", "casos"}
 
 
-def _follows(word: Word, previous: Word, first: Word) -> bool:
-    """Whether a word continues a label, on the same line or the next."""
+def _is_next(word: Word, previous: Word) -> bool:
+    """Whether a word follows another on its line, after no more than a space."""
     size = previous.bottom - previous.top
-    if abs(word.top - previous.top) < size / 2:
-        return 0 <= word.left - previous.right < size
-    overlaps = word.left < previous.right + size and word.right > first.left - size
-    return overlaps and -size / 2 < word.top - previous.bottom < size
+    return abs(word.top - previous.top) < size / 2 and 0 <= word.left - previous.right < size / 2
+
+
+def _continues(word: Word, label: Sequence[Word], words: Sequence[Word]) -> bool:
+    """Whether a word is a label's next, on the same line or after a line break."""
+    previous, size = label[-1], label[-1].bottom - label[-1].top
+    if _is_next(word, previous):
+        return True
+    overlaps = word.left < previous.right + size and word.right > label[0].left - size
+    is_under = overlaps and -size / 2 < word.top - previous.bottom < size
+    return is_under and not any(_is_next(w, previous) or _is_next(word, w) for w in words)
 
 
 def _labels(words: Sequence[Word], wording: str) -> list[list[Word]]:
@@ -32,7 +39,7 @@ def _labels(words: Sequence[Word], wording: str) -> list[list[Word]]:
     runs = [[word] for word in words if key(word.text) == first]
     for text in rest:
         candidates = [word for word in words if key(word.text) == text]
-        runs = [[*run, w] for run in runs for w in candidates if _follows(w, run[-1], run[0])]
+        runs = [[*run, w] for run in runs for w in candidates if _continues(w, run, words)]
     return runs
 
 
@@ -56,68 +63,63 @@ def _figure_beside(words: Sequence[Word], label: Sequence[Word], side: Side) -> 
     return parse_count(text) if prose.is_figure(text) else None
 
 
-def by_position(
-    words: Sequence[Word],
-    wordings: Mapping[str, Sequence[str]],
-    side: Side,
-    others: Sequence[str] = (),
-) -> Values:
-    """For each series, the figure on that side of the topmost of its labels that has one.
+def by_position(words: Sequence[Word], wordings: Mapping[str, Sequence[str]], side: Side) -> Values:
+    """For each name, the figure on that side of the topmost of its labels that has one.
 
     A word belongs to the longest label that it is in, so "óbitos confirmados" is not also
-    "confirmados". `others` are labels of figures that are not wanted.
+    "confirmados". To keep a label from passing for a shorter one, list it under a name of its own.
     """
-    owned = [(s, wording) for s, options in wordings.items() for wording in options]
-    owned += [("", wording) for wording in others]
+    owned = [(name, wording) for name, options in wordings.items() for wording in options]
     labels: list[tuple[str, list[Word]]] = []
     taken: set[Word] = set()
-    for series, wording in sorted(owned, key=lambda pair: -len(pair[1].split())):
+    for name, wording in sorted(owned, key=lambda pair: -len(pair[1].split())):
         for label in _labels(words, wording):
             if taken.isdisjoint(label):
                 taken.update(label)
-                labels.append((series, label))
+                labels.append((name, label))
     values: Values = dict.fromkeys(wordings)
-    for series, label in sorted(labels, key=lambda pair: pair[1][0].top):
-        if series and values[series] is None:
-            values[series] = _figure_beside(words, label, side)
+    for name, label in sorted(labels, key=lambda pair: pair[1][0].top):
+        if values[name] is None:
+            values[name] = _figure_beside(words, label, side)
     return values
 
 
 def cards(
-    document: Document,
-    wordings: Mapping[str, Sequence[str]],
-    agree: Callable[[Values], bool],
-    others: Sequence[str] = (),
+    document: Document, wordings: Mapping[str, Sequence[str]], agree: Callable[[Values], bool]
 ) -> Values:
     """The totals on a bulletin's front, on whichever side of their labels its designer set them.
 
-    Each side is tried, and kept if its figures `agree`. Should two sides give different answers,
-    the bulletin is refused rather than guessed at.
+    The side that gives most labels a figure is taken, if those figures `agree`. Should two sides
+    do equally well, the bulletin is refused rather than guessed at.
     """
     words = pdf.words(document, 0)
-
-    def fullest(*sides: Side) -> list[Values]:
-        readings = [by_position(words, wordings, side, others) for side in sides]
-        sound = [v for v in readings if None not in (v["cases"], v["deaths"]) and agree(v)]
-        gaps = [list(values.values()).count(None) for values in sound]
-        return [values for values, gap in zip(sound, gaps, strict=True) if gap == min(gaps)]
-
-    best = fullest("after", "before") or fullest("under", "over")
+    readings = [by_position(words, wordings, side) for side in get_args(Side)]
+    gaps = [list(values.values()).count(None) for values in readings]
+    best = [
+        values
+        for values, gap in zip(readings, gaps, strict=True)
+        if gap == min(gaps) and None not in (values["cases"], values["deaths"]) and agree(values)
+    ]
     if not best:
         raise document.error(
             "no cases and deaths that agree with the other totals were found on its first page; "
             "the layout may have changed"
         )
-    if best[0] != best[-1]:
+    if any(values != best[0] for values in best):
         raise document.error("its figures could belong to the labels on either side of them")
     return best[0]
 
 
+def roughly(total: int, *parts: int) -> bool:
+    """Whether parts make their total, allowing for the slips of a table typed by hand."""
+    return abs(sum(parts) - total) <= 0.05 * total + 1
+
+
 def parts_add_up(values: Values) -> bool:
-    """Confirmed cases are those followed up, recovered or dead, give or take 2% still unsorted."""
+    """Confirmed cases are those followed up, recovered or dead."""
     cases, deaths, active, recovered = map(values.get, ("cases", "deaths", "active", "recovered"))
     if cases is None or deaths is None:
         return False
     if active is None or recovered is None:
         return max(deaths, active or 0, recovered or 0) <= cases
-    return abs(active + recovered + deaths - cases) <= 0.02 * cases
+    return roughly(cases, active, recovered, deaths) and deaths < recovered + active

@@ -1,16 +1,17 @@
 """Find the header in a file of any tabular format, and gather the cells under it."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from operator import itemgetter
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from scrapers import limits
-from scrapers.cells import Cells
+from scrapers.cells import Cells, is_footer
 from scrapers.declaration import Declaration
 from scrapers.documents import Document
 from scrapers.errors import InputError
@@ -23,7 +24,7 @@ from scrapers.text import key, quoted, tidy
 Spellings = Mapping[str, Sequence[str]]
 
 TITLE_ROWS = 50
-BATCH_ROWS = 50_000
+BATCH_CELLS = 500_000
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Header:
     line: int
     titles: list[str]
     positions: dict[str, int]
+    # First cells of rows to pass over.
+    skipped: frozenset[str] = frozenset()
 
     def error(self, cause: str) -> InputError:
         titles = [quoted(title) for title in self.titles if title]
@@ -67,7 +70,8 @@ def _merit(header: Header) -> tuple[int, int]:
 def _best_row(sheet: Sheet, wanted: Spellings) -> Header | None:
     candidates = []
     try:
-        for line, row in islice((row for row in sheet.rows() if any(row[1])), TITLE_ROWS):
+        top = islice(sheet.rows(), 10 * TITLE_ROWS)
+        for line, row in islice((row for row in top if any(row[1])), TITLE_ROWS):
             found = {key(title): i for i, title in enumerate(row[: limits.TABLE_COLUMNS])}
             positions = {
                 field: found[matches[0]]
@@ -113,8 +117,8 @@ def _fitted(header: Header, line: int, row: list[str]) -> list[str]:
     place = f"{header.sheet.place}, {header.sheet.unit} {line}"
     if len(row) == 1 and re.search(r"\d[,;\t|].*[,;\t|]\d|^[\d/-]{8,10}[,;\t|]", row[0]):
         raise InputError(f"{place}: this row is not separated as the header is")
-    is_text_file = header.sheet.unit == "line"
-    if is_text_file and any(map(str.strip, row[width:])) and any(map(is_number, row[:width])):
+    may_be_data = header.sheet.unit == "line" and not is_footer(row[0].partition(":")[0])
+    if may_be_data and any(map(str.strip, row[width:])) and any(map(is_number, row[:width])):
         raise InputError(
             f"{place}: {len(row)} cells under a header of {width}; "
             "put quotes around a value that holds the separator"
@@ -122,24 +126,45 @@ def _fitted(header: Header, line: int, row: list[str]) -> list[str]:
     return row[:width] + [""] * (width - len(row))
 
 
-def _body(header: Header) -> Iterator[Row]:
+def _body(header: Header, after: int) -> Iterator[Row]:
     width = len(header.titles)
-    first = min(header.positions.values(), default=0)
-    # Title and header come again where files were pasted together or a table turns the page.
-    title = header.titles[first]
     for line, row in header.sheet.rows():
-        if line <= header.line or not any(row):
-            continue
-        if len(row) != width:
-            row = _fitted(header, line, row)
-        if title and title in row[first] and list(map(tidy, row)) == header.titles:
-            continue
-        yield line, row
+        if line > after and any(row):
+            yield line, row if len(row) == width else _fitted(header, line, row)
 
 
-def _categorical(texts: Iterable[str]) -> pd.Categorical:
-    codes, distinct = pd.factorize(np.array(texts, dtype=object))
-    return pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object), validate=False)
+def _frames(header: Header, positions: list[int]) -> Iterator[pd.DataFrame]:
+    """Categorical columns named by position and indexed by line."""
+    done = header.line
+    if header.sheet.blocks:
+        for frame in header.sheet.blocks(header.line, len(header.titles), positions):
+            if frame is None:
+                break
+            yield frame
+            done = frame.index[-1]
+        else:
+            return
+    rows = ((line, [row[i] for i in positions]) for line, row in _body(header, done))
+    while batch := dict(islice(rows, max(1, BATCH_CELLS // len(positions)))):
+        yield pd.DataFrame(list(batch.values()), list(batch), positions, "str").astype("category")
+
+
+def _holds(column: pd.Series, texts: Collection[str]) -> NDArray[np.bool_]:
+    matching = np.array([tidy(text) in texts for text in column.cat.categories.tolist()], bool)
+    return matching[column.cat.codes.to_numpy()]
+
+
+def _filler(header: Header, frame: pd.DataFrame) -> NDArray[np.bool_]:
+    """Blank rows, and the header again where files were pasted together or a page was turned."""
+    filler = np.zeros(len(frame), dtype=bool)
+    for texts in ([""] * len(header.titles), header.titles):
+        alike = np.ones(len(frame), dtype=bool)
+        for position in frame:
+            alike &= _holds(frame[position], [texts[position]])
+            if not alike.any():
+                break
+        filler |= alike
+    return filler | _holds(frame[0], header.skipped) if header.skipped else filler
 
 
 def batches(header: Header, positions: Mapping[str, int]) -> Iterator[Cells]:
@@ -152,13 +177,12 @@ def batches(header: Header, positions: Mapping[str, int]) -> Iterator[Cells]:
             raise header.error(f"two columns are called {quoted(header.titles[position])}")
     ordered = dict(sorted(positions.items(), key=itemgetter(1)))
     titles = {field: header.titles[position] for field, position in ordered.items()}
-    # The extra position makes `pick` return a tuple even for a single field.
-    pick = itemgetter(*ordered.values(), 0)
-    rows = ((line, *pick(row)) for line, row in _body(header))
-    while batch := list(islice(rows, BATCH_ROWS)):
-        lines, *columns, _ = zip(*batch, strict=True)
-        frame = pd.DataFrame(dict(zip(ordered, map(_categorical, columns), strict=True)))
-        yield Cells(header.sheet.place, header.sheet.unit, titles, frame.set_axis(np.array(lines)))
+    for frame in _frames(header, sorted({*ordered.values(), *([0] if header.skipped else [])})):
+        named = frame.loc[~_filler(header, frame), list(ordered.values())].set_axis(
+            list(ordered), axis=1
+        )
+        if len(named):
+            yield Cells(header.sheet.place, header.sheet.unit, titles, named)
 
 
 def gather(header: Header, positions: Mapping[str, int]) -> Cells:
@@ -180,7 +204,8 @@ def published_header(
             raise header.error(
                 f"no column {spellings[0]!r}; this is another file, or its layout has changed"
             )
-    return header
+    # No publisher starts a row so; someone added up the columns in a spreadsheet.
+    return replace(header, skipped=frozenset({"Total", "TOTAL", "Total geral", "Total Geral"}))
 
 
 def published_cells(

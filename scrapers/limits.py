@@ -2,8 +2,10 @@
 
 MEGABYTE = 1_000_000
 
-# The largest real file, a pandemic year of the SIVEP-Gripe line list, has 194 columns of CSV.
-DOWNLOAD_BYTES = 3_000 * MEGABYTE
+# The default of the setting max_megabytes. W. Cota's largest file has 54 MB.
+DOWNLOAD_MEGABYTES = 250
+# A pandemic year of the SIVEP-Gripe line list has 194 columns and over a million rows.
+LINE_LIST_MEGABYTES = 3_000
 UNPACKED_BYTES = 4_000 * MEGABYTE
 # The Ministry's file packs 17 to 1; deflate can reach 1,030 to 1, on padding alone.
 PACKING_RATIO = 200

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 import pycountry
 
-from scrapers.numbers import is_unknown
+from scrapers.numbers import is_unknown, parse_count
 from scrapers.text import key, quoted
 
 WORLD = "WORLD"
@@ -87,9 +87,17 @@ _IRREGULAR = {
 }
 
 
+def _plain(text: str) -> str:
+    """A code that a spreadsheet took for a number, such as 530010.0, as its digits."""
+    try:
+        return str(parse_count(text))
+    except ValueError:
+        return text
+
+
 def state(text: str) -> str:
     """The two letters of a state given by letters, name or code; `BR` for the country."""
-    found = _STATE_OF_SPELLING.get(key(re.sub(r"[.,]0$", "", text)))
+    found = _STATE_OF_SPELLING.get(key(_plain(text)))
     if not found:
         raise ValueError(f"{quoted(text)} is not a Brazilian state")
     return found
@@ -100,7 +108,7 @@ def municipality(text: str) -> str:
 
     A state's code for "municipality unknown", such as 310000 or 31, gives the state's letters.
     """
-    digits = re.sub(r"[., ](?=\d{3})", "", re.sub(r"[.,]00?$", "", text.strip(" '")))
+    digits = _plain(text)
     if not re.fullmatch(r"\d\d(\d{4,5})?", digits, re.ASCII) or digits[:2] not in STATE_OF_CODE:
         raise ValueError(f"{quoted(text)} is not an IBGE municipality code")
     if digits[2:6] in ("", "0000", "9999"):

@@ -25,6 +25,8 @@ _GAP = r"[\s*():=\u2013\u2014-]{0,12}"
 _ANY_WORDS = r".{0,200}?"
 # Laying out a page is slow, and a bulletin's totals are at its front.
 _FRONT_PAGES = 4
+# A date in the text this far from the one in the address may be that of something else.
+_STALE_DAYS = 7
 
 
 def searchable(text: str) -> str:
@@ -53,7 +55,7 @@ def page_readings(document: Document, pages: Sequence[str], word: str) -> Iterat
 
 
 def is_figure(word: str) -> bool:
-    return bool(re.fullmatch(rf"{NUMBER}\**", fold(word)))
+    return bool(re.fullmatch(rf"{NUMBER}\**", fold(word), re.ASCII))
 
 
 def _pattern(label: str, blank: str) -> re.Pattern[str]:
@@ -61,7 +63,9 @@ def _pattern(label: str, blank: str) -> re.Pattern[str]:
     special = {"{}": f"({blank})", "#": NUMBER, "...": _ANY_WORDS}
     tokens = re.findall(r"\{\}|#|\.\.\.|\w+|[^\s*():=\u2013\u2014-]", fold(label))
     body = _GAP.join(special.get(token) or re.escape(token) for token in tokens)
-    return re.compile(rf"(?<![a-z]){body}" + ("(?![a-z])" if tokens[-1].isalpha() else ""))
+    return re.compile(
+        rf"(?<![a-z]){body}" + ("(?![a-z])" if tokens[-1].isalpha() else ""), re.ASCII
+    )
 
 
 def figures(text: str, *labels: str) -> list[int]:
@@ -101,6 +105,15 @@ def bulletin_date(
     if document.day and (document.day in days or not days):
         return document.day
     if len(days) == 1:
+        if (
+            not (first or labels)
+            and document.day
+            and abs((min(days) - document.day).days) > _STALE_DAYS
+        ):
+            raise document.error(
+                f"its address says {document.day} but its text {min(days)}; if the text is right, "
+                'say where, as in labels.date = "atualizado em {}"'
+            )
         return days.pop()
     if not days:
         raise document.error("no date was found in its text, its name or its link")

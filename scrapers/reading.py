@@ -123,7 +123,12 @@ def read_file(
     declared = reader.declaration(options)
     document = replace(document, day=day_of_name(file.name, declared))
     request = Request(declared, frozenset([region]) if region and chosen else None)
-    table = assemble(reader, read_document(reader, document, request), request)
+    try:
+        table = assemble(reader, read_document(reader, document, request), request)
+    except InputError as error:
+        if chosen or document.kind not in ("pdf", "html"):
+            raise
+        raise InputError(f"{error}; if it is a built-in source's bulletin, give --source") from None
     if region and (table["region"] == region).any():
         table = table[table["region"] == region].reset_index(drop=True)
     elif region and not table.get("parent", table["region"]).eq(region).any():

@@ -62,7 +62,8 @@ class Source:
         """The source's defaults under whatever the operator has set."""
         given = {
             name: getattr(operator, name)
-            for name in operator.model_fields_set & Declaration.model_fields.keys()
+            for name, unset in Declaration()
+            if getattr(operator, name) != unset
         }
         defaults = self.variant(operator) if self.variant else self.declared
         if "url" in given or "index" in given:

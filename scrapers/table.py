@@ -92,13 +92,18 @@ def to_csv(table: pd.DataFrame) -> str:
         if column in DATES:
             values = pd.to_datetime(values).dt.strftime("%Y-%m-%d")
         elif column in TEXTS:
-            values = values.astype("str").str.replace(f"^({_FORMULA})", r"'\1", regex=True)
+            values = values.map({text: protect(text) for text in values.dropna().unique()})
         elif (values.dropna() % 1 == 0).all():
             values = values.astype("Int64")
         written[column] = values
     return str(pd.DataFrame(written).to_csv(index=False, lineterminator="\n"))
 
 
+def protect(cell: str) -> str:
+    """A text cell that no spreadsheet will run."""
+    return f"'{cell}" if re.match(_FORMULA, cell) else cell
+
+
 def unprotect(cell: str) -> str:
-    """Undo what `to_csv` does to a cell that looks like a formula."""
+    """The inverse of `protect`."""
     return cell[1:] if re.match(f"'{_FORMULA}", cell) else cell

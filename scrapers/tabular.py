@@ -163,7 +163,7 @@ def _lengthened(
     table: pd.DataFrame, cells: Cells, spread: list[str], declared: Declaration
 ) -> pd.DataFrame:
     titles = [cells.headers[field] for field in spread]
-    values = np.concatenate([cells.counts(field) for field in spread])
+    values = cells.count_columns(spread).T.ravel()
     long = table.iloc[np.tile(np.arange(len(table)), len(spread))].assign(
         **{str(declared.values): values}
     )

@@ -9,7 +9,7 @@ from typing import IO
 from scrapers.errors import InputError
 
 SAMPLE_BYTES = 1 << 20
-INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad\x1a"))
+INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a"))
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -61,7 +61,9 @@ def open_text(stream: IO[bytes], name: str) -> io.TextIOWrapper:
     sample = stream.read(SAMPLE_BYTES)
     stream.seek(0)
     encoding = _encoding(sample, name)
-    if _CONTROL.search(sample[:4096].decode(encoding, "replace")):
+    start = sample[:4096].decode(encoding, "replace")
+    # Fixed-width exports pad with a few NULs; binary files are full of control characters.
+    if len(_CONTROL.findall(start)) > len(start) / 30:
         raise InputError(f"{name}: this is not a text file; save it as UTF-8 text")
     errors = "windows-1252" if encoding.startswith("utf-8") else "replace"
     return io.TextIOWrapper(stream, encoding=encoding, errors=errors, newline="")

@@ -15,18 +15,26 @@ from scrapers import places
 from scrapers.table import empty
 
 _KEYS = ["region", "series", "week", "known_week"]
-_SUMMARY = {"change": "sum", "known": "max", "first_place": "min", "last_place": "max"}
+_SUMMARY = {
+    "change": "sum",
+    "known": "max",
+    "first_place": "min",
+    "last_place": "max",
+    "as_of": "max",
+}
 # Stands for "only in the last vintage".
 _NEVER = pd.Timestamp("2200-01-04")
 _WEEK = pd.Timedelta(weeks=1)
 
 
 def _saturday(days: pd.Series) -> pd.Series:
-    return days + pd.to_timedelta((5 - days.dt.weekday) % 7, unit="D")
+    return days + pd.to_timedelta((5 - days.dt.day_of_week) % 7, unit="D")
 
 
 def tally(events: pd.DataFrame, regions: frozenset[str] | None, today: date | None) -> pd.DataFrame:
     """Sum the events known by today for each municipality, state and Brazil."""
+    # How far the file goes, which tells the daily run whether a later day would find more in it.
+    reach = events["known"].fillna(_saturday(events["day"]))[events["series"] != "icu"].max()
     if today:
         events = events[~(events["known"] > pd.Timestamp(today))]
     codes, distinct = pd.factorize(events["place"])
@@ -38,6 +46,7 @@ def tally(events: pd.DataFrame, regions: frozenset[str] | None, today: date | No
         known_week=_saturday(events["known"]).fillna(_NEVER),
         first_place=numbers,
         last_place=numbers,
+        as_of=reach,
     )
     towns = [place if place.isdigit() else None for place in distinct]
     states = [
@@ -104,7 +113,7 @@ def weekly_table(
         return empty()
     has_entry_dates = cases["known"].notna().any()
     # The file's last day: its last entry, or with no entry dates the end of its last week.
-    last_day = cases["known"].max() if has_entry_dates else cases["week"].max()
+    last_day = counts["known"].max() if has_entry_dates else cases["week"].max()
     last_day = min(last_day, pd.Timestamp(today or last_day))
     weeks = pd.date_range(min(cases["week"].min(), last_day), last_day + _WEEK, freq="W-SAT")
     weeks = weeks[weeks < last_day + _WEEK]
@@ -123,6 +132,6 @@ def weekly_table(
         return table[table["as_of"] == weeks[-1]].drop(columns="as_of")
     # A week that is still going on would read as a fall. It is shown only to someone inspecting
     # a file in which it already has cases, so that the totals agree with the file's.
-    if today or cases["week"].max() < weeks[-1]:
+    if today or counts["week"][counts["series"] != "icu"].max() < weeks[-1]:
         table = table[table["date"] <= last_day]
     return table.assign(as_of=table["as_of"].clip(upper=last_day).clip(lower=table["date"]))

@@ -1,10 +1,12 @@
 """What all formats have in common: numbered rows of text."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+
+import pandas as pd
 
 Row = tuple[int, list[str]]
 
@@ -16,6 +18,10 @@ class Sheet:
     place: str
     rows: Callable[[], Iterable[Row]]
     unit: str = "row"
+    # A quicker way to the same cells, for as long as the rows are regular. Given the header's line
+    # and width and the positions wanted, it yields frames indexed by line, then None if it has to
+    # stop early.
+    blocks: Callable[[int, int, list[int]], Iterator[pd.DataFrame | None]] | None = None
 
 
 def cell_text(value: object) -> str:

@@ -11,7 +11,7 @@ from scrapers.documents import Document
 from scrapers.download import Forbidden, Missing, Web
 from scrapers.headers import published_cells
 from scrapers.locations import Location
-from scrapers.numbers import is_number
+from scrapers.numbers import is_number, parse_count
 from scrapers.source import Request, Source
 from scrapers.text import quoted
 
@@ -37,7 +37,7 @@ def locate(web: Web, request: Request) -> list[Location]:
 
 
 def _month_end(text: str) -> date:
-    match = re.fullmatch(r"(20\d\d)-?(0[1-9]|1[0-2])(?:[.,]0+)?", text.strip(), re.ASCII)
+    match = re.fullmatch(r"(20\d\d)(0[1-9]|1[0-2])", str(parse_count(text)))
     if not match:
         raise ValueError(f"{quoted(text)} is not a month, as in 202601")
     month_end: date = (pd.Timestamp(int(match[1]), int(match[2]), 1) + pd.offsets.MonthEnd()).date()

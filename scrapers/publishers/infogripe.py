@@ -3,7 +3,6 @@
 import pandas as pd
 
 from scrapers import places
-from scrapers.cells import Cells
 from scrapers.declaration import Declaration
 from scrapers.documents import Document
 from scrapers.headers import published_cells
@@ -35,12 +34,6 @@ OPTIONAL = {
 }
 
 
-def _nowcast(cells: Cells) -> pd.DataFrame:
-    """Weeks that are no longer nowcast repeat the count as their estimate, with no interval."""
-    nowcast = pd.DataFrame({field: cells.decimals(field).round() for field in NOWCAST})
-    return nowcast.where(nowcast["cases_estimate_low"].notna(), axis=0)
-
-
 def read(document: Document, request: Request) -> pd.DataFrame:
     cells = published_cells(document, REQUIRED, OPTIONAL).without_notes(
         "week", is_number, "new_cases"
@@ -62,9 +55,10 @@ def read(document: Document, request: Request) -> pd.DataFrame:
         central = cells.equals("name", "Região de Saúde Central")
         table["name"] = table["name"].mask(central, "Brasília (Região de Saúde Central)")
     if all(field in cells for field in NOWCAST):
-        table = table.join(_nowcast(cells))
+        table = table.assign(**{field: cells.decimals(field).round() for field in NOWCAST})
+        # Settled weeks repeat their count as the estimate, with no interval.
         shown = table["date"] <= pd.Timestamp(request.today or pd.Timestamp.max)
-        is_nowcast = table["cases_estimate"].notna() & shown
+        is_nowcast = table["cases_estimate_low"].notna() & shown
         table["incomplete_weeks"] = is_nowcast.groupby(table["region"]).transform("sum")
     return accumulate(without_repeats(table, cells))
 

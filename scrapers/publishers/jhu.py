@@ -1,6 +1,5 @@
 """Johns Hopkins University's daily totals by country, and their sum for the world."""
 
-import numpy as np
 import pandas as pd
 
 from scrapers import places
@@ -57,7 +56,7 @@ def read(document: Document, request: Request) -> pd.DataFrame:
         raise header.error(f"two columns are titled {days[days.duplicated()][0]:%Y-%m-%d}")
     cells = gather(header, header.positions | columns)
     cells = cells.without_notes(next(reversed(columns)), is_number, *columns)
-    counts = pd.DataFrame(np.column_stack([cells.counts(field) for field in columns]), columns=days)
+    counts = pd.DataFrame(cells.count_columns(list(columns)), columns=days)
     names = cells.required_texts("country").to_numpy()
     ids = {name: CODES.get(name) or places.country(name) for name in names}
 

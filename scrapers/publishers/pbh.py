@@ -14,6 +14,7 @@ LABELS = {
     "active": ("casos em acompanhamento", "em acompanhamento"),
     "recovered": ("casos recuperados", "recuperados"),
     "deaths": ("óbitos confirmados", "óbitos"),
+    "investigated": ("óbitos em investigação",),
 }
 
 
@@ -22,7 +23,7 @@ def read(document: Document, request: Request) -> pd.DataFrame:
         declared = request.declared.model_copy(update={"region": REGION})
         return places.described(tabular.read(document, Request(declared)))
     text = prose.searchable(" ".join(pdf.pages(document)))
-    values = figures.cards(document, LABELS, figures.parts_add_up, ("óbitos em investigação",))
+    values = figures.cards(document, LABELS, figures.parts_add_up)
     day = prose.bulletin_date(document, text, request.declared, first=True)
     return places.described(prose.bulletin_row(day, REGION, values))
 

@@ -13,9 +13,8 @@ LABELS = {
     "suspected": ("casos suspeitos", "suspeitos", "casos notificados"),
     "cases": ("casos confirmados", "confirmados"),
     "deaths": ("óbitos confirmados", "óbitos", "mortes"),
+    "investigated": ("óbitos em investigação", "óbitos suspeitos"),
 }
-# These figures are not wanted, and their labels would pass for that of deaths.
-INVESTIGATED = ("óbitos em investigação", "óbitos suspeitos")
 
 
 def _in_order(values: figures.Values) -> bool:
@@ -29,7 +28,7 @@ def read(document: Document, request: Request) -> pd.DataFrame:
         declared = request.declared.model_copy(update={"region": REGION})
         return places.described(tabular.read(document, Request(declared)))
     text = prose.searchable(" ".join(pdf.pages(document)))
-    values = figures.cards(document, LABELS, _in_order, INVESTIGATED)
+    values = figures.cards(document, LABELS, _in_order)
     day = prose.bulletin_date(document, text, request.declared, first=True)
     return places.described(prose.bulletin_row(day, REGION, values))
 

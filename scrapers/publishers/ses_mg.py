@@ -36,14 +36,8 @@ CARDS = {
     "active": ("em acompanhamento",),
     "recovered": ("recuperados",),
     "suspected": ("casos suspeitos", "casos em investigação"),
+    "investigated": ("óbitos em investigação", "óbitos suspeitos"),
 }
-OTHER_CARDS = (
-    "óbitos em investigação",
-    "óbitos suspeitos",
-    "casos descartados",
-    "óbitos descartados",
-    "casos notificados",
-)
 PANEL = {"date": ["DATA"], "code": ["CodigoIBGE"]}
 PANEL_COUNTS = {"new_cases": "NUM_CASOS", "new_deaths": "NUM_OBITOS"}
 
@@ -65,17 +59,15 @@ def _note(document: Document, request: Request) -> pd.DataFrame:
         )
     if not figures.parts_add_up(values):
         raise document.error(f"its parts do not add up to its {values['cases']} confirmed cases")
+    # A note's address has its date in full; its text often has it without the year.
     dated = text[text.find("atualizado em") :] if "atualizado em" in text else page
-    declared = request.declared
-    day = prose.bulletin_date(
-        document, dated, declared, first=not document.day or dated is not page
-    )
+    day = document.day or prose.bulletin_date(document, dated, request.declared, first=True)
     return prose.bulletin_row(day, "MG", values)
 
 
 def _bulletin(document: Document, request: Request) -> pd.DataFrame:
     text = prose.searchable(" ".join(pdf.pages(document)))
-    values = figures.cards(document, CARDS, figures.parts_add_up, OTHER_CARDS)
+    values = figures.cards(document, CARDS, figures.parts_add_up)
     day = prose.bulletin_date(document, text, request.declared, first=True)
     return prose.bulletin_row(day, "MG", values)
 

@@ -5,25 +5,26 @@ import pandas as pd
 from scrapers import places, prose
 from scrapers.declaration import Declaration
 from scrapers.documents import Document
+from scrapers.figures import roughly
 from scrapers.formats import pdf
 from scrapers.source import Request, Source
 
 
-def _totals(text: str) -> dict[str, int | None] | None:
-    """The world, Brazil and the state share their labels, and the state's figures are the least."""
-    cases = prose.figures(text, "{} casos confirmados")
-    deaths = prose.figures(text, "{} óbitos")
+def _least_of_three(text: str, label: str) -> int | None:
+    """The world, Brazil and the state share their labels, and the state's figure is the least."""
     # Read across the page, the three figures come before the three labels.
-    for label, found in (("casos confirmados", cases), ("óbitos", deaths)):
-        if across := prose.figures(text, f"# # {{}} {label} {label} {label}"):
-            found[:] = [
-                *prose.figures(text, f"{{}} # # {label}"),
-                *prose.figures(text, f"# {{}} # {label}"),
-                *across,
-            ]
-    if len(cases) < 3 or len(deaths) < 3:
-        return None
-    return {"cases": min(cases[:3]), "deaths": min(deaths[:3])}
+    across = [
+        figure
+        for blanks in ("{} # #", "# {} #", "# # {}")
+        for figure in prose.figures(text, f"{blanks} {label} {label} {label}")
+    ]
+    found = across or prose.figures(text, f"{{}} {label}")
+    return min(found[:3]) if len(found) >= 3 else None
+
+
+def _totals(text: str) -> dict[str, int | None] | None:
+    cases, deaths = _least_of_three(text, "casos confirmados"), _least_of_three(text, "óbitos")
+    return None if cases is None or deaths is None else {"cases": cases, "deaths": deaths}
 
 
 def _icu(document: Document, text: str) -> dict[str, int | None]:
@@ -32,7 +33,7 @@ def _icu(document: Document, text: str) -> dict[str, int | None]:
     free = prose.first_figure(text, "{} disponíveis", "{} livres")
     if occupied is None or beds is None:
         return {}
-    if free is not None and occupied + free != beds:
+    if free is not None and not roughly(beds, occupied, free):
         raise document.error(f"{occupied} ICU beds taken and {free} free do not make its {beds}")
     return {"icu": occupied, "icu_beds": beds}
 

@@ -12,36 +12,42 @@ from scrapers.source import Request, Source
 
 # One card, for the last 24 hours, is titled "CONFIMARDOS"; the slip could reach the others.
 TOTALS = {
-    "cases": ("casos confirmados", "casos confimardos"),
+    "cases": ("casos confirmados", "casos confimardos", "confirmados"),
     "deaths": ("óbitos confirmados", "óbitos confimardos"),
 }
+PATIENTS = {"public": ["público"], "ward": ["clínico"], "icu": ["semi-intensivo", "críticos"]}
 
 
 def _totals(document: Document, front: str) -> figures.Values:
-    drawn = {
-        series: prose.first_figure(front, *(f"{wording} {{}}" for wording in wordings))
-        for series, wordings in TOTALS.items()
+    def drawn(series: str, text: str) -> int | None:
+        return prose.first_figure(text, *(f"{wording} {{}}" for wording in TOTALS[series]))
+
+    values = {
+        "cases": drawn("cases", re.sub(r"obitos confi\w+", "obitos", front)),
+        "deaths": drawn("deaths", front),
     }
-    if None in drawn.values():
+    if None in values.values():
         return figures.by_position(pdf.words(document, 0), TOTALS, "under")
-    return drawn
+    return values
 
 
 def _public_patients(document: Document, front: str) -> figures.Values:
     """The public and private services share labels; the public cards add up to the public total."""
     public = prose.first_figure(front, "serviço público {}")
     wards = prose.figures(front, "leito clínico {}", "leitos clínicos {}")
-    critical = prose.figures(front, "uti e semi-intensivo {}", "leitos críticos {}")
-    for ward, icu in zip(wards, critical, strict=False):
-        if ward + icu == public:
-            return {"icu": icu, "ward": ward}
+    critical = prose.figures(front, "semi-intensivo {}", "leitos críticos {}")
+    # In 2020 the ICU had a card of its own, beside that of semi-intensive care.
+    apart = prose.figures(front, "UTI {}") or [0] * len(critical)
+    for ward, semi, icu in zip(wards, critical, apart, strict=False):
+        if ward + semi + icu == public:
+            return {"icu": semi + icu, "ward": ward}
     if "semi" not in front and "criticos" not in front:
         return {}
-    cards = {"public": ["público"], "ward": ["clínico"], "icu": ["semi-intensivo", "críticos"]}
-    public, top_ward, top_icu = figures.by_position(pdf.words(document, 0), cards, "under").values()
-    if top_ward is None or top_icu is None or top_ward + top_icu != public:
+    # The public service's cards are above the private one's.
+    top = figures.by_position(pdf.words(document, 0), PATIENTS, "under")
+    if None in top.values() or not figures.roughly(*(figure or 0 for figure in top.values())):
         raise document.error("its ward and critical patients do not add up to the public total")
-    return {"icu": top_icu, "ward": top_ward}
+    return top
 
 
 def read(document: Document, request: Request) -> pd.DataFrame:

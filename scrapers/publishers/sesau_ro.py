@@ -7,6 +7,7 @@ import pandas as pd
 from scrapers import places, prose
 from scrapers.declaration import Declaration
 from scrapers.documents import Document
+from scrapers.figures import roughly
 from scrapers.formats import pdf
 from scrapers.numbers import parse_count
 from scrapers.source import Request, Source
@@ -23,7 +24,7 @@ def _beds(document: Document, summary: str, label: str) -> tuple[int, int] | Non
         return None
     total, *figures = map(parse_count, row[1].split())
     columns = COLUMNS.findall(summary[: row.start()])
-    if len(figures) != len(columns) or sum(figures) != total:
+    if len(figures) != len(columns) or not roughly(total, *figures):
         raise document.error(f"the state network's row {row[0]!r} does not add up to its beds")
     by_column = dict(zip(columns, figures, strict=True))
     return by_column.get("suspeitos", 0) + by_column.get("confirmados", 0), total
@@ -51,7 +52,7 @@ def read(document: Document, request: Request) -> pd.DataFrame:
             "Rondônia's cases and deaths were not found; "
             "this is another bulletin, or the layout has changed"
         )
-    if None not in table.values() and values != table:
+    if not all(roughly(values[s] or 0, n) for s, n in table.items() if n is not None):
         raise document.error(
             f"its front says {values['cases']} cases and {values['deaths']} deaths, but its table "
             f"by municipality adds up to {table['cases']} and {table['deaths']}"

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from scrapers import locations, places, vintages
+from scrapers import limits, locations, places, vintages
 from scrapers.cells import Cells
 from scrapers.dates import looks_like_date
 from scrapers.declaration import Declaration
@@ -139,15 +139,16 @@ def read(document: Document, request: Request) -> pd.DataFrame:
     """Counts of events by place, week and week known, which `combine` turns into the table."""
     cause = {"cause": OPTIONAL["cause"]} if request.declared.causes == "covid" else {}
     header = published_header(document, REQUIRED | cause, OPTIONAL)
-    tally = None
+    tallies = []
     for batch in batches(header, header.positions):
         cells = batch.without_notes("onset", looks_like_date, "home")
         if len(cells):
-            counts = vintages.tally(_events(cells, request), request.regions, request.today)
-            tally = counts if tally is None else vintages.add([tally, counts])
-    if tally is None:
+            tallies.append(vintages.tally(_events(cells, request), request.regions, request.today))
+            if sum(map(len, tallies)) > 2 * len(tallies[0]):
+                tallies = [vintages.add(tallies)]
+    if not tallies:
         raise header.error("there are no patients under the header")
-    return tally
+    return vintages.add(tallies)
 
 
 def combine(tallies: Sequence[pd.DataFrame], request: Request) -> pd.DataFrame:
@@ -166,6 +167,7 @@ SOURCE = Source(
             "files": "INFLUD*",
             "hosts": ("dadosabertos.saude.gov.br", "s3.sa-east-1.amazonaws.com"),
             "since": "2023-01-01",
+            "max_megabytes": limits.LINE_LIST_MEGABYTES,
             "incomplete_weeks": INCOMPLETE_WEEKS,
         }
     ),

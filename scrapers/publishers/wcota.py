@@ -43,10 +43,11 @@ def read(document: Document, request: Request) -> pd.DataFrame:
         regions.update(towns)
     if request.regions is not None:
         wanted &= regions.isin(request.regions)
+    days = cells.dates("date", order)
     cells = cells.select(wanted)
     table = pd.DataFrame(
         {
-            "date": cells.dates("date", order),
+            "date": days[wanted],
             "region": regions[wanted],
             "cases": cells.counts("cases"),
             "deaths": cells.counts("deaths"),
@@ -58,9 +59,9 @@ def read(document: Document, request: Request) -> pd.DataFrame:
         table["population"] = _populations(table, cells.decimals("incidence"))
     table = without_repeats(table, cells)
     if "changesonly" in document.file_name.lower() and len(table):
-        days = pd.date_range(table["date"].min(), table["date"].max())
+        calendar = pd.date_range(table["date"].min(), days.max())
         daily = table.set_index(["region", "date"]).reindex(
-            every_day(table["region"], days, cells.place)
+            every_day(table["region"], calendar, cells.place)
         )
         table = daily.groupby("region").ffill().dropna(subset="cases").reset_index()
     return places.described(table)

@@ -9,6 +9,7 @@ from scrapers.documents import Document
 from scrapers.headers import gather, published_header
 from scrapers.rows import without_repeats
 from scrapers.source import Request, Source
+from scrapers.text import key, quoted
 
 FOLDER = "https://srhdpeuwpubsa.blob.core.windows.net/whdh/COVID/"
 REQUIRED = {"date": ["Date_reported"], "code": ["Country_code"], "name": ["Country"]}
@@ -19,9 +20,13 @@ COUNTS = {
 }
 
 
-def _country(code: str) -> str | None:
+def _country(text: str) -> str | None:
+    """None for the codes that WHO gives to ships."""
+    code = key(text).upper()
+    if len(code) > 3:
+        raise ValueError(f"{quoted(text)} is not a country code")
     # Kosovo has no ISO code; XKX is the customary one.
-    return "XKX" if code.strip() in ("XK", "XKX") else places.country(code.strip())
+    return "XKX" if code in ("XK", "XKX") else places.country(code)
 
 
 def read(document: Document, request: Request) -> pd.DataFrame:
