@@ -131,4 +131,5 @@ def _publish(job: Job, store: Store, snapshot: Snapshot) -> None:
     say("Building the site")
     with mapper(job.workers, label="Writing pages") as spread:
         build_site(store, snapshot, out, spread)
-    print(f"Published {len(snapshot.dataset.published)} regions: {out / 'index.html'}")
+    count = len(snapshot.situations)
+    print(f"Published {count} region{'s' * (count != 1)}: {out / 'index.html'}")

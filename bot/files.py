@@ -1,13 +1,14 @@
 """Writing files so that a reader never meets half of one."""
 
+import csv
+import io
 import os
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-
-def protect(cell: str) -> str:
-    return f"'{cell}" if cell.lstrip("'")[:1] in tuple("=+-@\t\r") else cell
+from scrapers.table import protect
 
 
 def write_durably(path: Path, content: bytes) -> None:
@@ -30,10 +31,19 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """A CSV download. Text that a spreadsheet would run as a formula is marked as text."""
-    texts = {
-        name: table[name].map({text: protect(text) for text in table[name].dropna().unique()})
-        for name in ("location", "region", "name", "parent", "source", "model_id", "detail")
-        if name in table
-    }
-    csv: str = table.assign(**texts).to_csv(index=False, lineterminator="\n", float_format="%.12g")
-    return csv.encode()
+    columns = []
+    for name in table:
+        # Millions of cells hold few distinct values, so each is spelt once. Code -1 is missing.
+        codes, values = pd.factorize(table[name])
+        columns.append(np.array([*map(_cell, values), ""], dtype=object)[codes])
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(table.columns)
+    writer.writerows(zip(*columns, strict=True))
+    return text.getvalue().encode()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return protect(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -1,7 +1,7 @@
 """The forecast stage: today's forecast if its inputs changed, then the backtest's missing dates."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -30,16 +30,22 @@ def forecast(
     news = engine.last_news(own, today)
     before = store.state("current", {})
     inputs = _digest(settings, dataset)
-    if news is None or inputs == before.get("inputs"):
+    archive = Archive(store)
+    shown = archive.current()
+    # With the same inputs, only a model that failed is worth another try: it may have been mended.
+    repeated = inputs == before.get("inputs")
+    broken = failures(o for _, o in shown.values() if o.reference_date >= (news or date.max))
+    if news is None or (repeated and not broken):
         return
     waited = (news - date.fromisoformat(before["news"])).days if before else 0
     if 0 < waited < settings.forecast.every_days:
         return
 
     say(f"Forecasting from {news}")
-    archive = Archive(store)
     request = _request(settings, dataset)
     fresh = engine.outlooks(dataset.table, news, request, spread)
+    if repeated and len(failures(fresh)) >= len(broken):
+        return
     on_time = not rehearsal and (today - news).days < ISSUED_WITHIN_DAYS
     # What was issued for a date stands. A second look at the same date is a recomputation.
     issued = archive.edition("issued", fresh[0].reference_date).outlooks if fresh else {}
@@ -49,7 +55,6 @@ def forecast(
         by_kind["issued" if first else "recomputed"].append(outlook)
 
     stopped = _last_days(own, set(dataset.published) - {outlook.region for outlook in fresh})
-    shown = archive.current()
     kept = {r for r, day in stopped.items() if r in shown and shown[r][1].reference_date >= day}
     for day in sorted({day for region, day in stopped.items() if region not in kept}):
         regions = {region for region in stopped.keys() - kept if stopped[region] == day}
@@ -85,7 +90,7 @@ def extend_backtest(store: Store, settings: Settings, dataset: Dataset, spread: 
     missing = [day for day in reversed(saturdays) if day.isoformat() not in done]
     if not missing:
         return
-    say(f"Backtesting {len(missing)} past dates")
+    say(f"Backtesting from {missing[0]} to {missing[-1]}")
     request = replace(_request(settings, dataset), scenarios=False)
     for day, outlooks in zip(
         missing, engine.replay(dataset.table, missing, request, spread), strict=True
@@ -113,13 +118,12 @@ def apply_retention(store: Store, settings: Settings) -> None:
     store.commit(drop=old - set(store.state("current")["files"]))
 
 
-def failures(current: Mapping[str, tuple[Kind, Outlook]], dataset: Dataset) -> list[str]:
-    """The models that broke on the forecasts now shown. Too little data is no failure."""
+def failures(outlooks: Iterable[Outlook]) -> list[str]:
+    """The models that broke. Too little data is no failure."""
     return [
-        f"model {model} for {region}: {detail}"
-        for region in dataset.published
-        if region in current
-        for model, (reason, detail) in current[region][1].declined.items()
+        f"model {model} for {outlook.region}: {detail}"
+        for outlook in outlooks
+        for model, (reason, detail) in outlook.declined.items()
         if reason == "failed"
     ]
 

@@ -65,7 +65,9 @@ def when(outlook: Outlook, chance: Array, words: Words) -> dict[str, str] | None
 
 def capacity(situation: Situation, beds: Capacity, words: Words) -> str:
     """The record behind a claim of saturation: how many beds, which, when and by whom."""
-    parts = [words("icu.record", beds=words.number(beds.beds), date=words.date(beds.recorded))]
+    parts = [
+        words("icu.record", beds=words.counted("beds", beds.beds), date=words.date(beds.recorded))
+    ]
     if credit := situation.credits.get("icu_beds"):
         parts.append(words("icu.source", source=credit.source[words.language]))
         scope = credit.scope[words.language] if credit.scope else words("scope.unstated")
@@ -91,9 +93,9 @@ def _expectation(situation: Situation, words: Words) -> str:
     week = situation.week(target, 2)
     unit = "week" if target in ("cases", "deaths") else "day"
     expected = words(
-        f"answer.expect_{target}",
+        f"answer.expect_{unit}",
         date=words.day(outlook.reference_date + timedelta(weeks=2)),
-        value=words.about(week[MEDIAN]),
+        value=words.counted(target, words.rounded(week[MEDIAN])),
         span=interval(week, words),
     )
     value = words.number(level.value) if level.kind == "published" else words.about(level.value)
@@ -108,7 +110,7 @@ def _icu(situation: Situation, words: Words) -> tuple[str, str]:
     week = situation.week("icu", 2)
     demand = words(
         "icu.demand",
-        value=words.about(week[MEDIAN]),
+        value=words.counted("beds", words.rounded(week[MEDIAN])),
         span=interval(week, words),
         date=words.day(outlook.reference_date + timedelta(weeks=2)),
     )
@@ -126,9 +128,9 @@ def _icu(situation: Situation, words: Words) -> tuple[str, str]:
             words(
                 "icu.taken" if beds.others is None else "icu.taken_with_others",
                 date=words.day(patients[0]),
-                patients=words.number(patients[1]),
+                patients=words.counted("patients", patients[1]),
                 others=words.number(beds.others or 0),
-                beds=words.number(beds.beds),
+                beds=words.counted("beds", beds.beds),
                 share=words.percent(taken / beds.beds),
             )
         )

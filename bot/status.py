@@ -18,7 +18,7 @@ def failures(store: Store, snapshot: Snapshot) -> list[str]:
     return [
         *collecting.failures(store, snapshot.settings),
         *dataset.unknown_regions(store, snapshot.settings, snapshot.dataset),
-        *refit.failures(snapshot.current, snapshot.dataset),
+        *refit.failures(s.outlook for s in snapshot.situations.values() if s.outlook),
     ]
 
 

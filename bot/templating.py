@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import jinja2
+from jinja2.bccache import Bucket
 
 from bot import sentences
 from bot.settings import Language, Settings
@@ -10,6 +11,22 @@ from bot.words import Words
 from forecast.model import MEDIAN
 from forecast.scores import BOUNDS
 from scrapers import InputError
+
+
+class _Compiled(jinja2.BytecodeCache):
+    """Compiled templates, shared by this process's renderers. Jinja checks they are current."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._code.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
 
 
 class Renderer:
@@ -32,6 +49,7 @@ class Renderer:
             trim_blocks=True,
             lstrip_blocks=True,
             auto_reload=False,
+            bytecode_cache=_COMPILED,
         )
         self._environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
         self._environment.globals.update(

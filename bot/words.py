@@ -52,14 +52,18 @@ class Words:
         return self(key) if key in self._entries else otherwise
 
     def number(self, value: float, digits: int = 0) -> str:
-        return _number(round(value, digits) + 0.0, digits, self.locale)
+        return _number(round(float(value), digits) + 0.0, digits, self.locale)
 
     def rounded(self, value: float) -> int:
         """A forecast count, to the two significant digits that it can claim."""
-        return round(value if value < 100 else round(value, 1 - int(math.log10(value))))
+        return int(round(float(value), 0 if value < 100 else 1 - int(math.log10(value))))
 
     def about(self, value: float) -> str:
         return self.number(self.rounded(value))
+
+    def counted(self, noun: str, count: float) -> str:
+        """A whole number with its noun, singular or plural."""
+        return self(f"counted.{noun}_{'one' if count == 1 else 'other'}", count=self.number(count))
 
     def significant(self, value: float) -> str:
         """A parameter, to three significant digits."""

@@ -28,12 +28,18 @@ def recent_occupancy(region: Region, target: str) -> tuple[int, float] | None:
     return (int(ages[0]), float(values[ages[0]])) if ages.size else None
 
 
+def _through_today(cases: Array) -> Array:
+    """Daily cases, with the days not yet reported taken to be like the last week that was."""
+    seen = np.flatnonzero(np.isfinite(cases))
+    known = cases[seen[0] : seen[-1] + 1]
+    return np.asarray(np.r_[known, np.full(len(cases) - 1 - seen[-1], known[-7:].mean())])
+
+
 def from_cases(
     region: Region, target: str, cases: Array, options: Options, rng: np.random.Generator
 ) -> Array:
     """(1 + WEEKS, LEVELS) patients on the reference date and after each forecast week."""
-    past, gap = region.usable("cases") or (np.zeros(1), 0)
-    past = np.r_[past, np.full(gap, past[-7:].mean())]
+    past = _through_today(region.daily["cases"])
     future = at_scores(
         cases[-WEEKS:], correlated_scores(error_covariance(np.arange(7.0, DAYS + 1, 7)), DRAWS, rng)
     )

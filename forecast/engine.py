@@ -48,7 +48,7 @@ def reference_date(table: pd.DataFrame, as_of: date) -> date:
     rows = _having(known, CUMULATIVE)
     rows = _having(known, EPIDEMIC) if rows.empty else rows
     recent = rows["date"].drop_duplicates().nlargest(8)
-    if len(recent) < 2 or recent.dt.weekday.nunique() > 1:
+    if len(recent) < 2 or recent.dt.day_of_week.nunique() > 1:
         return as_of
     week_end = int(recent.iloc[0].weekday())
     day = as_of if as_of.weekday() == week_end else last_news(known, as_of) or as_of

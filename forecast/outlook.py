@@ -166,11 +166,12 @@ def _with_beds(
 ) -> tuple[Prediction, dict[str, Start]]:
     quantiles = {t: rows for t, rows in prediction.quantiles.items() if t in CUMULATIVE}
     starts: dict[str, Start] = {}
+    has_cases = np.isfinite(region.daily.get("cases", np.empty(0))).any()
     for target in OCCUPANCY:
         own = prediction.quantiles.get(target)
         if own is not None and (start := _observed_start(region, target, own)):
             quantiles[target], starts[target] = own, start
-        elif "cases" in quantiles and model != BASELINE:
+        elif "cases" in quantiles and has_cases and model != BASELINE:
             rng = generator(options.seed, "demand", target, region.id)
             rows = tidy(demand.from_cases(region, target, quantiles["cases"], options, rng))
             basis: Basis = "anchored" if demand.recent_occupancy(region, target) else "estimated"

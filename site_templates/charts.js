@@ -103,7 +103,7 @@
       const values = rows.map((row) => (checked("log") ? floored(row, floor) : { ...row }));
       const span = rows.length ? (rows.at(-1).date - rows[0].date) / DAY : 0;
       const given = { origin: (chart.origin ?? 0) * DAY, long: span > LONG_DAYS };
-      for (const parameter of spec.params ?? []) parameter.value = given[parameter.name] ?? 0;
+      for (const parameter of spec.params ?? []) parameter.value = given[parameter.name] ?? parameter.value;
       const fields = new Set(rows.flatMap(Object.keys));
       spec.layer = spec.layer.filter(({ name }) => !(name in labels) || fields.has(name));
       if (chart.rows) spec.height = ROW_HEIGHT * rows.length;

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import replace
+from functools import cache
 from pathlib import PurePosixPath
 
 import vl_convert
@@ -18,7 +19,7 @@ COPIED = ("site.css", "site.js", "charts.js", "icon.svg")
 
 def write_assets(frame: Frame) -> Frame:
     """Write them under names that change with their content, and tell the pages those names."""
-    contents: dict[str, str | bytes] = {"vega.js": vl_convert.javascript_bundle()}  # type: ignore[call-arg]
+    contents: dict[str, str | bytes] = {"vega.js": _bundle()}
     for language in LANGUAGES:
         renderer = Renderer(language, frame.settings, frame.project)
         words = renderer.words
@@ -33,6 +34,12 @@ def write_assets(frame: Frame) -> Frame:
     return replace(
         frame, assets={name: write_asset(frame, name, c) for name, c in contents.items()}
     )
+
+
+@cache
+def _bundle() -> str:
+    """Vega, Vega-Lite and Vega-Embed, from inside vl-convert: no request is made."""
+    return vl_convert.javascript_bundle(None)  # type: ignore[arg-type]
 
 
 def write_asset(frame: Frame, name: str, content: str | bytes) -> str:

@@ -26,7 +26,7 @@ from forecast.engine import Mapper
 from forecast.sensitivity import week_four_ratio
 from scrapers.collect import describe
 
-# Each task compiles the templates anew, so it is worth about a second of pages.
+# A task is worth a second or two of pages.
 REGIONS_PER_TASK = 100
 EDITIONS_PER_TASK = 50
 MAX_DOUBTS_SHOWN = 100

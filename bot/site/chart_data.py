@@ -241,6 +241,9 @@ def _beds(situation: Situation, target: str) -> list[Block]:
     beds = region.reported[f"{target}_beds"]
     kept = _shown(beds, beds)
     first = day_number(region.start)
+    if target == "icu" and situation.icu_state == "shared" and situation.risk == "unknown":
+        # Beds that mostly hold other patients would flatten the chart and suggest room to spare.
+        return []
     if target != "icu" or not outlook or not (capacity := outlook.capacity):
         return [block(first + kept, beds=beds[kept])]
     ends = [day_number(capacity.recorded), day_number(outlook.reference_date) + DAYS]

@@ -4,38 +4,52 @@ A colour written `var(--name)` is looked up in the style sheet when the chart is
 charts follow dark mode and print.
 """
 
+from functools import cache
 from typing import Any
 
 import altair as alt
+from altair.utils.schemapi import debug_mode
 from babel import dates, numbers
 
 from bot.words import Words
 
 HEIGHT = 250
 ROWS = alt.NamedData(name="rows")
+# Labels such as "20k". The words come from parameters, so that one chart serves every language.
+COUNTS = (
+    "datum.value >= 1e6 ? format(datum.value / 1e6, ',~f') + million : "
+    "datum.value >= 1e4 ? format(datum.value / 1e3, ',~f') + thousand : format(datum.value, ',~f')"
+)
+RATIOS = "format(datum.value, '.2~f')"
 
 
 def specs(words: Words) -> dict[str, dict[str, Any]]:
-    """Vega-Lite specifications by name. They are validated by a test, not on every build."""
-    charts = {
-        "timeline": _timeline(alt.Scale(zero=True), _count_labels(words)),
-        "timeline-log": _timeline(alt.Scale(type="log", nice=False), _count_labels(words)),
-        "ratio": _timeline(alt.Scale(zero=False), "format(datum.value, '.2~f')"),
-        "ratio-log": _timeline(alt.Scale(type="log", nice=False), "format(datum.value, '.2~f')"),
-        "chance": _timeline(alt.Scale(domain=[0, 1]), "format(datum.value, '.0%')"),
-        "models": _models(alt.Scale(zero=True), words),
-        "models-log": _models(alt.Scale(type="log"), words),
+    """Vega-Lite specifications by name, in one language."""
+    wording = [{"name": name, "value": words(f"format.{name}")} for name in ("million", "thousand")]
+    return {
+        name: spec
+        | {
+            "params": [*spec.get("params", ()), *wording],
+            "config": spec["config"] | {"locale": _locale(words.locale)},
+        }
+        for name, spec in _built().items()
     }
-    return {name: _styled(chart, words) for name, chart in charts.items()}
 
 
-def _count_labels(words: Words) -> str:
-    million, thousand = words("format.million"), words("format.thousand")
-    return (
-        f"datum.value >= 1e6 ? format(datum.value / 1e6, ',~f') + {million!r} : "
-        f"datum.value >= 1e4 ? format(datum.value / 1e3, ',~f') + {thousand!r} : "
-        "format(datum.value, ',~f')"
-    )
+@cache
+def _built() -> dict[str, dict[str, Any]]:
+    # Validation is most of Altair's time. A test does it once instead of every build.
+    with debug_mode(False):
+        charts = {
+            "timeline": _timeline(alt.Scale(zero=True), COUNTS),
+            "timeline-log": _timeline(alt.Scale(type="log", nice=False), COUNTS),
+            "ratio": _timeline(alt.Scale(zero=False), RATIOS),
+            "ratio-log": _timeline(alt.Scale(type="log", nice=False), RATIOS),
+            "chance": _timeline(alt.Scale(domain=[0, 1]), "format(datum.value, '.0%')"),
+            "models": _models(alt.Scale(zero=True)),
+            "models-log": _models(alt.Scale(type="log")),
+        }
+        return {name: _styled(chart) for name, chart in charts.items()}
 
 
 def _timeline(scale: alt.Scale, labels: str) -> Any:
@@ -68,8 +82,12 @@ def _timeline(scale: alt.Scale, labels: str) -> Any:
         )
 
     def moment(parameter: str, **style: Any) -> Any:
-        rows = alt.Chart(ROWS).transform_filter(f"datum.date == {parameter}")
-        return rows.mark_rule(color="var(--muted)", aria=False, **style).encode(x=x)
+        """An upright line at the date held by a parameter; none while that is zero."""
+        rule = alt.Chart(alt.sequence(0, 1)).mark_rule(color="var(--muted)", aria=False, **style)
+        return rule.encode(
+            x=alt.value(alt.ExprRef(f"{parameter} ? scale('x', {parameter}) : 0")),
+            opacity=alt.value(alt.ExprRef(f"{parameter} ? 1 : 0")),
+        )
 
     layers = [
         band(95, 0.16),
@@ -92,8 +110,8 @@ def _timeline(scale: alt.Scale, labels: str) -> Any:
     return alt.layer(*layers).add_params(*parameters).properties(height=HEIGHT)
 
 
-def _models(scale: alt.Scale, words: Words) -> Any:
-    axis = alt.Axis(tickCount=4, labelExpr=_count_labels(words), labelOverlap="greedy")
+def _models(scale: alt.Scale) -> Any:
+    axis = alt.Axis(tickCount=4, labelExpr=COUNTS, labelOverlap="greedy")
     rows = alt.Chart(ROWS).encode(
         y=alt.Y("model:N", sort=None, title=None, axis=alt.Axis(domain=False, ticks=False)),
     )
@@ -110,17 +128,17 @@ def _models(scale: alt.Scale, words: Words) -> Any:
     return alt.layer(*layers).properties(height=HEIGHT)
 
 
-def _styled(chart: Any, words: Words) -> dict[str, Any]:
+def _locale(locale: str) -> dict[str, Any]:
     def names(by_number: Any) -> list[str]:
         return [name.removesuffix(".") for _, name in sorted(by_number.items())]
 
-    days = names(dates.get_day_names("abbreviated", locale=words.locale))
-    months = names(dates.get_month_names("abbreviated", locale=words.locale))
+    days = names(dates.get_day_names("abbreviated", locale=locale))
+    months = names(dates.get_month_names("abbreviated", locale=locale))
     week = [days[-1], *days[:-1]]
-    locale = {
+    return {
         "number": {
-            "decimal": numbers.get_decimal_symbol(words.locale),
-            "thousands": numbers.get_group_symbol(words.locale),
+            "decimal": numbers.get_decimal_symbol(locale),
+            "thousands": numbers.get_group_symbol(locale),
             "grouping": [3],
             "currency": ["", ""],
         },
@@ -135,9 +153,12 @@ def _styled(chart: Any, words: Words) -> dict[str, Any]:
             "shortMonths": months,
         },
     }
+
+
+def _styled(chart: Any) -> dict[str, Any]:
     spec: dict[str, Any] = (
         chart.properties(autosize=alt.AutoSizeParams(type="fit-x", contains="padding"))
-        .configure(background="transparent", font="system-ui, sans-serif", locale=locale)
+        .configure(background="transparent", font="system-ui, sans-serif")
         .configure_view(stroke=None)
         .configure_axis(
             labelColor="var(--muted)",

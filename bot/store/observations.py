@@ -3,6 +3,7 @@
 import io
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from bot.store.ledger import Store
@@ -52,7 +53,11 @@ def news(download: pd.DataFrame, stored: pd.DataFrame, today: date) -> pd.DataFr
 
     current = latest(download[seen])
     before = latest(stored).reindex(index=current.index, columns=series)
-    changed = current.where(current != before).reset_index().assign(as_of=pd.Timestamp(today))
+    changed = (
+        current.where(~np.isclose(current, before, rtol=1e-12, atol=0))
+        .reset_index()
+        .assign(as_of=pd.Timestamp(today))
+    )
 
     rows = pd.concat([part for part in (first, changed) if len(part)] or [changed])
     rows = rows[rows[series].notna().any(axis=1) & (rows["as_of"] <= pd.Timestamp(today))]
@@ -78,7 +83,7 @@ def as_files(store: Store, folder: str, rows: pd.DataFrame, today: date) -> dict
 
 def encode(rows: pd.DataFrame) -> bytes:
     text: str = rows.to_csv(
-        index=False, lineterminator="\n", float_format="%.17g", date_format="%Y-%m-%d"
+        index=False, lineterminator="\n", float_format="%.15g", date_format="%Y-%m-%d"
     )
     return text.encode()
 
@@ -102,7 +107,6 @@ def _read(store: Store, folder: str, columns: list[str]) -> pd.DataFrame:
             dtype=_TEXT | dict.fromkeys((*SERIES, "population", "value"), "float"),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
         for header, bodies in runs
     ).reset_index(drop=True)
