@@ -153,6 +153,8 @@ class Cells:
             has_figure &= ~odd.test(column, is_footer).to_numpy()
         keep = ~doubtful.to_numpy()
         keep[doubtful.to_numpy()] = has_figure
+        if not keep.any():
+            raise self.error(self.frame.index[0], field, "no row has a usable value here")
         return self.select(keep)
 
     def refuse_other_header(self, field: str) -> None:

@@ -151,7 +151,7 @@ def _frames(header: Header, positions: list[int]) -> Iterator[pd.DataFrame]:
 
 def _holds(column: pd.Series, texts: Collection[str]) -> NDArray[np.bool_]:
     matching = np.array([tidy(text) in texts for text in column.cat.categories.tolist()], bool)
-    return matching[column.cat.codes.to_numpy()]
+    return np.asarray(matching[column.cat.codes.to_numpy()])
 
 
 def _filler(header: Header, frame: pd.DataFrame) -> NDArray[np.bool_]:

@@ -88,8 +88,10 @@ def at_path(project: Path, declared: Declaration) -> list[Location]:
     path = project / str(declared.path).replace("\\", "/")
     if path.is_dir():
         files = [f for f in sorted(path.iterdir()) if _matches(f.name, declared.files or ["*"])]
+    elif path.is_file():
+        files = [path]
     else:
-        files = [path] if path.is_file() else sorted(path.parent.glob(path.name))
+        files = [f for f in sorted(path.parent.glob("*")) if _matches(f.name, [path.name])]
     return _on_disk(files, declared)
 
 

@@ -37,4 +37,5 @@ def cell_text(value: object) -> str:
             return str(int(value))
         # A fourth decimal keeps the fraction 1.234 from being taken for a thousand and more.
         return f"{value}0" if len(str(value).partition(".")[2]) == 3 else str(value)
-    return str(value)
+    # JSON can escape half of a surrogate pair, which is no character.
+    return str(value).encode(errors="replace").decode()

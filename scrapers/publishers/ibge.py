@@ -36,8 +36,11 @@ def read(document: Document, request: Request) -> pd.DataFrame:
     towns = pd.DataFrame(
         {"region": regions, "name": names, "population": cells.counts("population")}
     )
-    table = places.with_totals(towns.assign(date=ALWAYS), ["population"])
-    return places.described(table if len(towns) >= WHOLE_COUNTRY else towns.assign(date=ALWAYS))
+    if (repeated := towns["region"].duplicated()).any():
+        raise cells.error(repeated.idxmax(), "code", "this municipality is listed twice")
+    towns["date"] = ALWAYS
+    is_whole = len(towns) >= WHOLE_COUNTRY
+    return places.described(places.with_totals(towns, ["population"]) if is_whole else towns)
 
 
 SOURCE = Source(

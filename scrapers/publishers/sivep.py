@@ -11,7 +11,6 @@ import pandas as pd
 
 from scrapers import limits, locations, places, vintages
 from scrapers.cells import Cells
-from scrapers.dates import looks_like_date
 from scrapers.declaration import Declaration
 from scrapers.documents import Document
 from scrapers.download import Web
@@ -91,10 +90,10 @@ def _events(cells: Cells, request: Request) -> pd.DataFrame:
         _days(cells, field, request)
         for field in ("onset", "entered", "ended", "closed", "icu_in", "icu_out")
     )
-    if onset.isna().mean() > 0.5:
-        line = onset.isna().idxmax()
-        raise cells.error(line, "onset", "most rows have no readable date here")
     home = cells.parse("home", _place, "str")
+    undated = onset.isna() & (home != places.BRAZIL)
+    if undated.mean() > 0.5:
+        raise cells.error(undated.idxmax(), "onset", "most rows have no readable date here")
     counted = pd.Series(True, index=home.index)
     if request.declared.causes == "covid":
         counted = cells.counts("cause") == COVID
@@ -140,12 +139,10 @@ def read(document: Document, request: Request) -> pd.DataFrame:
     cause = {"cause": OPTIONAL["cause"]} if request.declared.causes == "covid" else {}
     header = published_header(document, REQUIRED | cause, OPTIONAL)
     tallies = []
-    for batch in batches(header, header.positions):
-        cells = batch.without_notes("onset", looks_like_date, "home")
-        if len(cells):
-            tallies.append(vintages.tally(_events(cells, request), request.regions, request.today))
-            if sum(map(len, tallies)) > 2 * len(tallies[0]):
-                tallies = [vintages.add(tallies)]
+    for cells in batches(header, header.positions):
+        tallies.append(vintages.tally(_events(cells, request), request.regions, request.today))
+        if sum(map(len, tallies)) > 2 * len(tallies[0]):
+            tallies = [vintages.add(tallies)]
     if not tallies:
         raise header.error("there are no patients under the header")
     return vintages.add(tallies)

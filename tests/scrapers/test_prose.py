@@ -2,7 +2,10 @@ import pytest
 
 from scrapers import InputError
 
-LABELS = 'region = "A"\nlabels = { cases = "{} casos confirmados", deaths = ["óbitos {}", "{} mortes"] }\n'
+LABELS = """
+region = "A"
+labels = { cases = "{} casos confirmados", deaths = ["óbitos {}", "{} mortes"] }
+"""
 
 
 @pytest.fixture

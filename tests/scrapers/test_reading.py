@@ -1,4 +1,4 @@
-"""A table as people save it gives the same result as a clean one, or a message that says why not."""
+"""A table as people save it reads like a clean one, or gets a message that says why not."""
 
 import csv
 import io
@@ -17,7 +17,11 @@ from scrapers.table import to_csv
 
 HEADER = "date,region,cases,deaths\n"
 CLEAN = ["date,region,cases,deaths", "2020-04-05,São João,1234,5", "2020-04-13,São João,2000,"]
-BRAZILIAN = "Data;Município;Casos confirmados;Óbitos\n05/04/2020;São João;1.234;5\n13/04/2020;São João;2.000;-\n"
+BRAZILIAN = (
+    "Data;Município;Casos confirmados;Óbitos\n"
+    "05/04/2020;São João;1.234;5\n"
+    "13/04/2020;São João;2.000;-\n"
+)
 SPELLINGS = {
     "windows-1252": BRAZILIAN.encode("cp1252"),
     "utf-16 with tabs": BRAZILIAN.replace(";", "\t").encode("utf-16"),
@@ -120,7 +124,7 @@ def test_daily_counts_under_the_title_of_a_total_are_not_taken_for_one(read):
     content = "data,local,casos\n" + "".join(
         f"2020-04-{d},A,{50 + d % 2 * 9}\n" for d in range(10, 30)
     )
-    with pytest.raises(InputError, match="no running total.*new_cases=casos"):
+    with pytest.raises(InputError, match=r"no running total.*new_cases=casos"):
         read(content)
     assert read(content, columns={"new_cases": "casos"})[2] == "2020-04-11,A,109"
 

@@ -61,7 +61,8 @@ def test_rows_can_be_filtered_and_added_up(saved, run):
 
 def test_municipality_codes_give_ids_and_parents(read):
     rows = read(
-        "data,uf,município,código IBGE,casos\n2020-04-12,MG,Ubá,316990.0,3\n2020-04-12,MG,,310000,1\n2020-04-12,MG,,,9\n"
+        "data,uf,município,código IBGE,casos\n"
+        "2020-04-12,MG,Ubá,316990.0,3\n2020-04-12,MG,,310000,1\n2020-04-12,MG,,,9\n"
     )
     assert rows[1:] == ["2020-04-12,3169901,Ubá,MG,3", "2020-04-12,MG,Minas Gerais,BR,9"]
 

@@ -19,7 +19,7 @@ def test_lines_in_windows_1252_may_follow_lines_in_utf_8():
 
 @pytest.mark.parametrize("encoding", ["cp850", "mac_roman"])
 def test_old_code_pages_are_refused_rather_than_garbled(encoding):
-    with pytest.raises(InputError, match="notas.txt.*save it as UTF-8"):
+    with pytest.raises(InputError, match=r"notas.txt.*save it as UTF-8"):
         decode("São Paulo, Belém, Goiânia".encode(encoding), "notas.txt")
 
 

@@ -31,7 +31,7 @@ def test_a_workbook_is_read_from_the_sheet_that_has_the_table(read):
 
 
 def test_a_fraction_in_a_typed_cell_is_not_taken_for_thousands(read):
-    with pytest.raises(InputError, match="sheet Dados, row 2.*not a whole number"):
+    with pytest.raises(InputError, match=r"sheet Dados, row 2.*not a whole number"):
         read(workbook(Dados=[list(RECORD), [date(2020, 4, 5), "A", 1.234]]), "t.xlsx")
 
 
@@ -40,7 +40,7 @@ def test_sheets_that_disagree_need_one_to_be_chosen(saved, run):
         name: [list(RECORD), ["2020-04-05", "A", n]] for name, n in (("Velha", 1), ("Nova", 2))
     }
     saved(workbook(**sheets), "t.xlsx")
-    with pytest.raises(InputError, match="its tables disagree.*choose one with sheet"):
+    with pytest.raises(InputError, match=r"its tables disagree.*choose one with sheet"):
         run('path = "t.xlsx"')
     assert run('path = "t.xlsx"\nsheet = "nova"') == ["2020-04-05,A,2"]
 
@@ -76,7 +76,8 @@ def test_parquet_is_read_with_its_types(read):
 def test_html_spans_footnotes_and_other_tables_do_not_shift_figures(read):
     page = """<table><tr><td>Menu<td>Contato</table><script>x = "<table>"</script>
         <table><tr><th colspan=3>Boletim<tr><th>Data<th>Local<th>Casos
-        <tr><td rowspan=2>05/04/2020<td>A<td><b>1.2</b>34<sup>1</sup><tr><td>B<td><del>8</del>7</table>"""
+        <tr><td rowspan=2>05/04/2020<td>A<td><b>1.2</b>34<sup>1</sup>
+        <tr><td>B<td><del>8</del>7</table>"""
     assert read(page, "t.html", date_order="dmy") == [*EXPECTED, "2020-04-05,B,7"]
 
 
@@ -103,3 +104,7 @@ def test_no_row_is_lost_or_repeated_where_blocks_give_way_to_lines(read, monkeyp
     assert read(content)[1:] == [f"2020-04-{day},A,{day - 9}" for day in range(10, 30)]
     with pytest.raises(InputError, match="line 23"):
         read(content + "\n2020-04-30,A,x,ok\n")
+
+
+def test_half_a_surrogate_pair_in_json_does_not_break_the_output(read):
+    assert read(json.dumps([RECORD | {"local": "A\ud800"}]), "t.json")[1] == "2020-04-05,A?,1234"

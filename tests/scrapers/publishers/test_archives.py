@@ -62,7 +62,13 @@ def test_seade_gives_the_days_figures_and_joins_the_states_two_files(real, last)
 
 
 def test_jhu_adds_provinces_to_countries_and_everything_to_the_world(read):
-    content = "Province/State,Country/Region,Lat,Long,3/4/20\nA,China,0,0,1\nB,China,0,0,2\n,Brazil,0,0,4\n,MS Zaandam,0,0,8\n"
+    content = (
+        "Province/State,Country/Region,Lat,Long,3/4/20\n"
+        "A,China,0,0,1\n"
+        "B,China,0,0,2\n"
+        ",Brazil,0,0,4\n"
+        ",MS Zaandam,0,0,8\n"
+    )
     assert read(content, "time_series_covid19_deaths_global.csv") == [
         "date,region,name,parent,deaths",
         "2020-03-04,BR,Brasil,WORLD,4",
@@ -107,3 +113,11 @@ def test_ibge_is_visible_on_any_day_and_an_extract_gives_no_state(saved, run):
     )
     rows = run('name = "ibge"\npath = "table.csv"', "2020-01-01")
     assert rows == ["2000-01-01,3106200,Belo Horizonte,MG,2400000"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"), [("3106200,BH,5\n" * 2, "listed twice"), ("Fonte: IBGE,,\n", "no row has")]
+)
+def test_ibge_refuses_a_list_with_a_repeat_or_with_no_municipality(read, rows, message):
+    with pytest.raises(InputError, match=message):
+        read(f"city_ibge_code,city,estimated_population\n{rows}", source="ibge")

@@ -88,8 +88,9 @@ def test_tables_extracted_from_the_real_bulletins_are_read(shared, last):
 
 
 def test_the_states_april_note_has_deaths_in_words(read):
-    note = """<p>São 51.640* casos suspeitos e 614 casos confirmados. Há noventa e sete (97) óbitos em
-        investigação**; quatorze (14) óbitos foram confirmados***. Atualizado em 08/04/2020.</p>"""
+    note = """<p>São 51.640* casos suspeitos e 614 casos confirmados. Há noventa e sete (97)
+        óbitos em investigação**; quatorze (14) óbitos foram confirmados***.
+        Atualizado em 08/04/2020.</p>"""
     assert read(note, "n.html", source="ses-mg")[1] == "2020-04-08,MG,Minas Gerais,BR,614,14,51640"
 
 

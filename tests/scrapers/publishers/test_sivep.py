@@ -11,7 +11,10 @@ from scrapers import InputError, read_file
 from scrapers.formats import delimited
 from scrapers.table import latest
 
-HEADER = "DT_SIN_PRI;DT_DIGITA;CO_MUN_RES;CLASSI_FIN;EVOLUCAO;DT_EVOLUCA;CO_MU_INTE;DT_ENTUTI;DT_SAIDUTI;NU_IDADE_N;TP_IDADE\n"
+HEADER = (
+    "DT_SIN_PRI;DT_DIGITA;CO_MUN_RES;CLASSI_FIN;EVOLUCAO;DT_EVOLUCA;"
+    "CO_MU_INTE;DT_ENTUTI;DT_SAIDUTI;NU_IDADE_N;TP_IDADE\n"
+)
 JF, BH = "3136702", "3106200"
 # The Saturdays of January 2026 are the 10th, 17th, 24th and 31st.
 PATIENTS = HEADER + (
@@ -64,7 +67,7 @@ def test_a_past_day_sees_only_what_was_entered_and_only_whole_weeks(saved, run):
 def test_a_mistyped_date_does_not_stop_the_file_but_a_changed_column_does(saved):
     table = read_file(saved(PATIENTS.replace("2026-01-08;2026-01-18", "0202-01-08;2026-01-18")))
     assert series(table, JF, "icu") == [0, 0, 0, 0]
-    with pytest.raises(InputError, match="DT_SIN_PRI.*no readable date"):
+    with pytest.raises(InputError, match=r"DT_SIN_PRI.*no readable date"):
         read_file(saved(PATIENTS.replace("\n2026-", "\nx")))
 
 
