@@ -69,7 +69,7 @@ class Document:
         return data
 
     def error(self, cause: str) -> InputError:
-        return InputError(f"{self.name}: {cause}")
+        return InputError(f"{self.name}: {' '.join(cause.split())}")
 
     @cached_property
     def kind(self) -> Kind:

@@ -3,11 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, get_args
 
-from scrapers import prose
+import pandas as pd
+
+from scrapers import places, prose, tabular
 from scrapers.documents import Document
 from scrapers.formats import pdf
 from scrapers.formats.pdf import Word
 from scrapers.numbers import parse_count
+from scrapers.source import Request
 from scrapers.text import key
 
 Values = dict[str, int | None]
@@ -84,7 +87,7 @@ def by_position(words: Sequence[Word], wordings: Mapping[str, Sequence[str]], si
     return values
 
 
-def cards(
+def _cards(
     document: Document, wordings: Mapping[str, Sequence[str]], agree: Callable[[Values], bool]
 ) -> Values:
     """The totals on a bulletin's front, on whichever side of their labels its designer set them.
@@ -108,6 +111,23 @@ def cards(
     if any(values != best[0] for values in best):
         raise document.error("its figures could belong to the labels on either side of them")
     return best[0]
+
+
+def read_totals(
+    document: Document,
+    request: Request,
+    region: str,
+    wordings: Mapping[str, Sequence[str]],
+    agree: Callable[[Values], bool],
+) -> pd.DataFrame:
+    """One place's PDF bulletin, or a table into which someone has copied such bulletins."""
+    if document.kind not in ("pdf", "html"):
+        declared = request.declared.model_copy(update={"region": region})
+        return places.described(tabular.read(document, Request(declared)))
+    text = prose.searchable(" ".join(pdf.pages(document)))
+    values = _cards(document, wordings, agree)
+    day = prose.bulletin_date(document, text, request.declared, first=True)
+    return places.described(prose.bulletin_row(day, region, values))
 
 
 def roughly(total: int, *parts: int) -> bool:

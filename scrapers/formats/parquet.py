@@ -27,7 +27,6 @@ def sheets(document: Document, wanted: Callable[[str], bool]) -> list[Sheet]:
                     yield from enumerate(map(list, zip(*columns, strict=True)), start=first)
                     first += batch.num_rows
             except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
-                cause = " ".join(str(error).split())
-                raise document.error(f"damaged or cut short ({cause})") from None
+                raise document.error(f"damaged or cut short ({error})") from None
 
     return [Sheet(document.name, rows)]

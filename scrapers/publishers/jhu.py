@@ -61,7 +61,7 @@ def read(document: Document, request: Request) -> pd.DataFrame:
     ids = {name: CODES.get(name) or places.country(name) for name in names}
 
     # Provinces add up to countries. Ships and the Olympic Games count for the world alone.
-    totals = counts.groupby([ids[name] for name in names]).sum(skipna=False)
+    totals = counts.groupby(pd.Series(names).map(ids)).sum(skipna=False)
     totals.loc[places.WORLD] = counts.sum(skipna=False)
     table = totals.rename_axis(index="region", columns="date").stack().rename(series).reset_index()
     named = {region: name.rstrip("*") for name, region in ids.items() if region}

@@ -1,12 +1,10 @@
 """Belo Horizonte's weekday bulletin, as a PDF or as a table of its figures."""
 
-import pandas as pd
+from functools import partial
 
-from scrapers import figures, places, prose, tabular
+from scrapers import figures
 from scrapers.declaration import Declaration
-from scrapers.documents import Document
-from scrapers.formats import pdf
-from scrapers.source import Request, Source
+from scrapers.source import Source
 
 REGION = "3106200"
 LABELS = {
@@ -16,16 +14,6 @@ LABELS = {
     "deaths": ("óbitos confirmados", "óbitos"),
     "investigated": ("óbitos em investigação",),
 }
-
-
-def read(document: Document, request: Request) -> pd.DataFrame:
-    if document.kind not in ("pdf", "html"):
-        declared = request.declared.model_copy(update={"region": REGION})
-        return places.described(tabular.read(document, Request(declared)))
-    text = prose.searchable(" ".join(pdf.pages(document)))
-    values = figures.cards(document, LABELS, figures.parts_add_up)
-    day = prose.bulletin_date(document, text, request.declared, first=True)
-    return places.described(prose.bulletin_row(day, REGION, values))
 
 
 SOURCE = Source(
@@ -41,5 +29,5 @@ SOURCE = Source(
     ),
     ended=True,
     bulletins=True,
-    read=read,
+    read=partial(figures.read_totals, region=REGION, wordings=LABELS, agree=figures.parts_add_up),
 )

@@ -1,12 +1,10 @@
 """Juiz de Fora's weekday bulletin, as a PDF or as a table of its figures."""
 
-import pandas as pd
+from functools import partial
 
-from scrapers import figures, places, prose, tabular
+from scrapers import figures
 from scrapers.declaration import Declaration
-from scrapers.documents import Document
-from scrapers.formats import pdf
-from scrapers.source import Request, Source
+from scrapers.source import Source
 
 REGION = "3136702"
 LABELS = {
@@ -21,16 +19,6 @@ def _in_order(values: figures.Values) -> bool:
     """Deaths are among the confirmed, and the confirmed among the suspected."""
     known = [v for v in map(values.get, ("deaths", "cases", "suspected")) if v is not None]
     return known == sorted(set(known))
-
-
-def read(document: Document, request: Request) -> pd.DataFrame:
-    if document.kind not in ("pdf", "html"):
-        declared = request.declared.model_copy(update={"region": REGION})
-        return places.described(tabular.read(document, Request(declared)))
-    text = prose.searchable(" ".join(pdf.pages(document)))
-    values = figures.cards(document, LABELS, _in_order)
-    day = prose.bulletin_date(document, text, request.declared, first=True)
-    return places.described(prose.bulletin_row(day, REGION, values))
 
 
 SOURCE = Source(
@@ -48,5 +36,5 @@ SOURCE = Source(
     ended=True,
     bulletins=True,
     signatures=(("link", "casos_suspeitos", "obitos_em_investigacao"),),
-    read=read,
+    read=partial(figures.read_totals, region=REGION, wordings=LABELS, agree=_in_order),
 )

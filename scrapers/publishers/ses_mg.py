@@ -8,7 +8,7 @@ from scrapers import figures, places, prose
 from scrapers.dates import looks_like_date
 from scrapers.declaration import Declaration
 from scrapers.documents import Document
-from scrapers.formats import html, pdf
+from scrapers.formats import html
 from scrapers.headers import Header, find_headers, gather
 from scrapers.rows import added_up
 from scrapers.source import Request, Source
@@ -65,13 +65,6 @@ def _note(document: Document, request: Request) -> pd.DataFrame:
     return prose.bulletin_row(day, "MG", values)
 
 
-def _bulletin(document: Document, request: Request) -> pd.DataFrame:
-    text = prose.searchable(" ".join(pdf.pages(document)))
-    values = figures.cards(document, CARDS, figures.parts_add_up)
-    day = prose.bulletin_date(document, text, request.declared, first=True)
-    return prose.bulletin_row(day, "MG", values)
-
-
 def _place(code: str) -> str:
     """Residents of other states have no code, and count in the state's total alone."""
     region = places.municipality_if_any(code) if code.strip("0 ") else None
@@ -114,7 +107,9 @@ def _panel(document: Document, request: Request) -> pd.DataFrame:
 
 
 def read(document: Document, request: Request) -> pd.DataFrame:
-    reader = {"html": _note, "pdf": _bulletin}.get(document.kind, _panel)
+    if document.kind == "pdf":
+        return figures.read_totals(document, request, "MG", CARDS, figures.parts_add_up)
+    reader = _note if document.kind == "html" else _panel
     return places.described(reader(document, request))
 
 

@@ -1,4 +1,6 @@
+import re
 import tomllib
+from pathlib import Path
 
 import pytest
 from pydantic import ValidationError
@@ -49,3 +51,11 @@ def test_the_scope_of_beds_follows_the_choice_made():
 def test_a_wrong_entry_says_what_is_wrong(entry, message):
     with pytest.raises(ValidationError, match=message):
         SourceSettings(**tomllib.loads(entry))
+
+
+def test_the_manual_explains_every_key_and_its_examples_are_valid():
+    manual = (Path(__file__).parents[2] / "docs/sources.md").read_text(encoding="utf-8")
+    assert [key for key in SourceSettings.model_fields if f"`{key}`" not in manual] == []
+    examples = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    entries = [entry for example in examples for entry in tomllib.loads(example)["sources"]]
+    assert len([SourceSettings(**entry) for entry in entries]) >= 5

@@ -121,3 +121,8 @@ def test_ibge_is_visible_on_any_day_and_an_extract_gives_no_state(saved, run):
 def test_ibge_refuses_a_list_with_a_repeat_or_with_no_municipality(read, rows, message):
     with pytest.raises(InputError, match=message):
         read(f"city_ibge_code,city,estimated_population\n{rows}", source="ibge")
+
+
+def test_jhu_with_no_known_country_still_gives_the_world(read):
+    rows = read("Province/State,Country/Region,3/4/20\n,MS Zaandam,8\n", "deaths.csv")
+    assert rows[1:] == ["2020-03-04,WORLD,Mundo,,8"]
