@@ -36,7 +36,7 @@ UNDONE_WITHIN = 7
 # since real epidemics have grown fivefold in a week.
 DUMP_RATIO_DAY, DUMP_RATIO_WEEK = 3.0, 8.0
 # The weekday pattern is averaged over this many weeks on each side.
-PATTERN_WEEKS = 4
+PATTERN_WEEKS = 6
 
 
 def fill_gaps(values: Array) -> Array:
@@ -209,7 +209,7 @@ def _remove_dumps(
         if waived[day] or rate * span < 15 or rate < 2 * _mean(daily, start - 6, start + 1):
             continue
         highest, second, neighbours = 0.0, 0.0, 0
-        for j in range(max(k - 21, 1), min(k + 8, len(ends))):
+        for j in range(max(k - 14, 1), min(k + 8, len(ends))):
             if j != k and start - 21 < ends[j] and ends[j - 1] < day + 7:
                 second = max(second, min(highest, daily[ends[j]]))
                 highest = max(highest, daily[ends[j]])

@@ -45,6 +45,8 @@ class Nowcast:
     gap: int = 0
     # (origins,) standard deviation of the logarithm of that latest week.
     doubt: Array = field(default_factory=lambda: np.empty(0))
+    # (origins, features) signs that reporting was slower or faster than the estimate assumed.
+    signs: Array | None = None
 
 
 @dataclass(frozen=True)

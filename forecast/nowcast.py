@@ -100,17 +100,18 @@ def _from_revisions(
     news = np.stack([triangle.news for triangle in triangles])
     factors = delays.completion_factors(values, news, comparable)
     population = np.array([[region.population or np.nan] for region in regions])
-    levels, doubt, quantiles = complete(values, factors, comparable, population)
+    found = complete(values, factors, comparable, population)
     completed = []
     for row, region in enumerate(regions):
         so_far, factor = values[row, -1], factors[row, -1]
         open_weeks = (np.abs(factor - 1) > UNSETTLED) | (np.isfinite(so_far).cumsum() == 0)
         rows = max(int(np.flatnonzero(open_weeks[:WINDOW_WEEKS]).max(initial=0)) + 1, MIN_ROWS)
-        weeks = quantiles[row, :rows]
+        weeks = found.quantiles[row, :rows]
         if name not in OCCUPANCY:
             weeks = np.fmax(weeks, (so_far * np.minimum(factor, 1))[:rows, None])
         shift = _silence(region, name) % 7
-        nowcast = Nowcast("revisions", weeks[::-1], np.expm1(levels[row]), shift, doubt[row, :, 0])
+        history, doubt = np.expm1(found.levels[row]), found.doubt[row, :, 0]
+        nowcast = Nowcast("revisions", weeks[::-1], history, shift, doubt, found.signs[row])
         # Older weeks still lack a little, and unscaled they would make the nowcast look a rise.
         days = np.arange(len(region.daily[name]))[::-1] - shift
         scaled = region.daily[name] * np.interp(days // 7, np.arange(delays.LAGS), factor)

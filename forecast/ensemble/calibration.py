@@ -13,22 +13,24 @@ from forecast.ensemble.regression import known_or_zero, squash
 from forecast.known import Array
 from forecast.model import LEVELS, MEDIAN
 
-MEMORY = 0.985
+MEMORY = 0.98
 # Pull towards the expected size, in errors.
-PENALTY = 100.0
+PENALTY = 50.0
 # In learning sizes, an error counts as at most this many times its expectation.
-LARGEST_ERROR = 4.0
+LARGEST_ERROR = 3.0
 # Student's t with 4 degrees of freedom has a mean absolute value of 1.
 FIRST_SHAPE: Array = stdtrit(4, LEVELS)
 # The errors, and the weeks of errors, at which the learned shape counts for half.
-ENOUGH_ERRORS, ENOUGH_WEEKS = 150.0, 4.0
+ENOUGH_ERRORS, ENOUGH_WEEKS = 150.0, 3.0
 # The next surprise (a new variant, a broken system) is in no past error, so tails are stretched.
-TAIL_ALLOWANCE: Array = 1 + 0.2 * np.abs(2 * LEVELS - 1) ** 6
+TAIL_ALLOWANCE: Array = 1 + 0.12 * np.abs(2 * LEVELS - 1) ** 6
 # Upward errors are measured on counts to this power, since no wave can grow exponentially for as
 # long as the log scale's tail would have it.
-POWER = 0.4
+POWER = 0.5
 # Small counts err in steps, so they get shapes of their own: one at each of these log medians.
-SIZES = np.log1p([0.0, 3.0, 30.0])
+SIZES = np.log1p([0.0, 0.3, 1.0, 3.0, 10.0, 40.0])
+# Below this median most errors are zero, which says little of the size of the others.
+SMALL = np.log1p(3.0)
 # Errors learned from, at most; thousands of regions give more than is of use.
 MAX_ERRORS = 200_000
 
@@ -48,16 +50,22 @@ def quantiles(centre: Array, outcome: Array, expected: Array, features: Sequence
     columns = [np.broadcast_to(x, centre.shape) for x in (np.array(3.0), *features)]
     past = known_or_zero(np.stack([column[seen] for column in columns], axis=-1))
     now = known_or_zero(np.stack([column[:, -1] for column in columns], axis=-1))
+    sizeable = np.minimum(centre[seen] / SMALL, 1) ** 2
+    past *= sizeable[:, None]
+    now *= np.minimum(known_or_zero(centre[:, -1, :, None]) / SMALL, 1) ** 2
     weights = MEMORY ** (centre.shape[1] - 1.0 - seen[1])
     weeks = len(np.unique(seen[1]))
     # Errors of a few weeks, however many regions made them, show a single phase of an epidemic.
     experience = weeks / (weeks + ENOUGH_WEEKS)
 
-    coefficients = _fit_sizes(past, np.abs(errors[seen]), weights * experience)
+    coefficients = _fit_sizes(past, np.abs(errors[seen]), weights * sizeable * experience)
     standard = errors[seen] / _factor(past, coefficients)
-    shapes = np.stack(
-        [_shape(standard, weights * share, experience) for share in _size_shares(centre[seen])]
-    )
+    order = np.argsort(standard, kind="stable")
+    standard, weights = standard[order], weights[order]
+    general = _shape(standard, weights * sizeable[order], FIRST_SHAPE)
+    shares = _size_shares(centre[seen][order])
+    shapes = np.stack([_shape(standard, weights * share, general) for share in shares])
+    shapes = experience * shapes + (1 - experience) * FIRST_SHAPE
     shape = np.moveaxis(_size_shares(known_or_zero(centre[:, -1])), 0, -1) @ shapes
     miss = (expected[:, -1] * _factor(now, coefficients))[..., None] * shape * TAIL_ALLOWANCE
     return counts(centre[:, -1, :, None], miss)
@@ -88,12 +96,12 @@ def _size_shares(centre: Array) -> Array:
     return np.stack([np.interp(centre, SIZES, own) for own in np.eye(len(SIZES))])
 
 
-def _shape(errors: Array, weights: Array, experience: float) -> Array:
+def _shape(errors: Array, weights: Array, prior: Array) -> Array:
+    """Weighted quantiles of sorted errors, leaning on `prior` where they are few."""
     if (total := weights.sum()) <= 0:
-        return FIRST_SHAPE
-    order = np.argsort(errors, kind="stable")
-    ranks = (np.cumsum(weights[order]) - weights[order] / 2) / total
-    learned = np.interp(LEVELS, ranks, errors[order])
-    trust = experience * total / (total + ENOUGH_ERRORS)
+        return prior
+    ranks = (np.cumsum(weights) - weights / 2) / total
+    learned = np.interp(LEVELS, ranks[weights > 0], errors[weights > 0])
+    trust = total / (total + ENOUGH_ERRORS)
     # A past bias is one more passing phase; the median stays where the members put it.
-    return np.asarray(trust * (learned - learned[MEDIAN]) + (1 - trust) * FIRST_SHAPE)
+    return np.asarray(trust * (learned - learned[MEDIAN]) + (1 - trust) * prior)

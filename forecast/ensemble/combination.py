@@ -11,8 +11,8 @@ from forecast.known import Array
 
 # Weights before any error is known. The learners already start from the other two.
 FIRST_WEIGHTS = {"trend": 0.05, "renewal": 0.1, "pooled-linear": 0.5, "pooled-kernel": 0.35}
-PENALTY = 3.0
-MEMORY = 0.9
+PENALTY = 1.5
+MEMORY = 0.8
 
 
 def combine(panel: Panel, target: str, members: Mapping[str, Array]) -> Array:

@@ -3,6 +3,8 @@
 Arrays are (regions, vintages, lags), as in forecast/delays.py; levels are log(1 + count).
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from forecast.cleaning import Flags
@@ -27,10 +29,19 @@ LEARNED_LAGS = 2
 RIDGE = Ridge(penalty=0.5, memory=0.97, shared=0.3)
 
 
-def complete(
-    values: Array, factors: Array, comparable: Flags, population: Array
-) -> tuple[Array, Array, Array]:
-    """Levels and their doubt at every vintage, and (regions, lags, LEVELS) counts at the last."""
+@dataclass(frozen=True)
+class Completion:
+    """Levels with their standard deviations and the features that corrected them."""
+
+    levels: Array
+    doubt: Array
+    signs: Array
+    # (regions, lags, LEVELS) counts at the last vintage.
+    quantiles: Array
+
+
+def complete(values: Array, factors: Array, comparable: Flags, population: Array) -> Completion:
+    """Estimate the final size of the weeks in a triangle of `values`."""
     values, factors = values[..., :WINDOW_WEEKS], factors[..., :WINDOW_WEEKS]
     share = np.isfinite(values) / factors
     size = 1 + known_or_zero(values[..., :5]).sum(-1) / (share[..., :5].sum(-1) + 1e-9)
@@ -74,7 +85,7 @@ def complete(
     ]
     # Where nothing was missing there was no error to make.
     outcome[doubt < 0.01] = np.nan
-    return levels, doubt, calibration.quantiles(levels, outcome, doubt, columns)
+    return Completion(levels, doubt, design, calibration.quantiles(levels, outcome, doubt, columns))
 
 
 def smooth(logs: Array, noise: Array, size: Array) -> tuple[Array, Array]:

@@ -7,6 +7,9 @@ from forecast.ensemble.peers import lookalike_means
 from forecast.ensemble.regression import fading_mean, known_or_zero, squash
 from forecast.known import OCCUPANCY, Array
 
+# Per head, in a week or in a bed: the round figures from which rates are measured.
+ORDINARY_RATE = {"cases": 1e-3, "deaths": 2e-5, "icu": 1e-4, "ward": 2e-4}
+
 
 def features(panel: Panel, target: str) -> dict[str, Array]:
     """(regions, origins) arrays by name, each of about the size of a weekly log growth."""
@@ -14,6 +17,7 @@ def features(panel: Panel, target: str) -> dict[str, Array]:
     found = {**_growth(own), **_last_week(own), **_position(panel, own)}
     for name in ("per_head", "over_own_past", "over_trough"):
         found[f"growth_by_{name}"] = found["growth_0"] * found[name]
+    found |= {f"reporting_{k}": x for k, x in enumerate(np.moveaxis(own.replay.signs, -1, 0))}
     for name, other in panel.series.items():
         if name != target:
             found |= {f"{name}_{key}": x for key, x in _other_series(panel, own, other).items()}
@@ -59,9 +63,8 @@ def _position(panel: Panel, own: Signals) -> dict[str, Array]:
     level, now = own.replay.level, own.logs[..., 0]
     per_head = level - np.log(panel.population)
     peers = panel.peers.typical(per_head, own.reliability + 0.5)
-    usual = fading_mean(np.where(np.isfinite(per_head), peers, np.nan), 1.0)
     return {
-        "per_head": squash(per_head - usual, 6) / 5,
+        "per_head": squash(per_head - np.log(ORDINARY_RATE[own.replay.name]), 10) / 5,
         "over_peers": squash(per_head - peers, 2) / 3,
         "over_own_past": squash(level - fading_mean(level, 0.93), 3) / 3,
         "over_trough": squash(now - np.fmin.reduce(own.logs, axis=-1), 3) / 2,

@@ -51,7 +51,7 @@ def _medians(model_id: str, panel: Panel, target: str) -> Array:
     members = {"trend": trend(panel, target), "renewal": renewal(panel, target)}
     if model_id in members:
         return members[model_id]
-    start = 0.7 * members["renewal"] + 0.3 * members["trend"]
+    start = 0.7 * members["renewal"] + 0.3 * panel.series[target].smooth_level()[..., None]
     seen = features(panel, target)
     if model_id == "pooled-kernel":
         return learners.kernel(panel, target, start, seen)
@@ -69,7 +69,7 @@ def _quantiles(panel: Panel, target: str, centre: Array) -> Array:
     counting = np.exp(-centre / 2)
     calm = DRIFT_OCCUPANCY if target in OCCUPANCY else DRIFT_COUNTS
     # Fast change, up or down, is harder to follow.
-    drift = calm * np.hypot(1, squash(own.pace()) / 0.6)
+    drift = calm * np.hypot(1, squash(own.pace()) / 1.0)
     expected = np.sqrt(
         (drift[..., None] * series.ahead**0.9) ** 2
         + (own.noise**2 + series.doubt**2)[..., None]

@@ -18,15 +18,16 @@ TYPICAL_ERROR = 0.15
 # No correction goes beyond this on the log scale, however strange the features.
 LARGEST_CORRECTION = 3.0
 
-LINEAR = Ridge(penalty=1.0, memory=0.98, shared=2.0)
-KERNEL = Ridge(penalty=2.0, memory=0.98, shared=0.3)
+LINEAR = Ridge(penalty=0.4, memory=0.98, shared=4.0)
+KERNEL = Ridge(penalty=1.0, memory=0.98, shared=1.0)
 RANDOM_FEATURES = 120
+SLOPES = ("growth_0", "peer_latest", "per_head")
 
 
 def linear(panel: Panel, target: str, start: Array, features: Mapping[str, Array]) -> Array:
-    """A robust ridge regression whose slopes change with the region's and its peers' growth."""
+    """A robust ridge regression whose slopes change with the features in `SLOPES`."""
     table = np.stack(list(features.values()), axis=-1)
-    slopes = [] if panel.options.economy else [features["growth_0"], features["peer_latest"]]
+    slopes = [] if panel.options.economy else [features[name] for name in SLOPES]
 
     def design(origin: int) -> Array:
         now = table[:, origin]

@@ -23,7 +23,7 @@ from forecast.model import DAYS, WEEKS
 PERSISTENCE = 0.92
 # The share of the population that the series would count if all who are susceptible fell ill.
 # Round assumptions, which only matter in a wave that reaches 1% of the people in a week.
-POOL = {"cases": 0.12, "admissions": 0.018}
+POOL = {"cases": 0.1, "admissions": 0.015}
 SERIAL_DAYS = 21
 # Mean days from a notified case or an admission to a notified death, and to leaving a bed.
 DEATH_DELAY = {"cases": 17.0, "admissions": 12.0}

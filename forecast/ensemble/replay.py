@@ -18,6 +18,7 @@ from forecast.known import (
     OCCUPANCY,
     Array,
     Known,
+    Nowcast,
     Region,
 )
 from forecast.model import WEEKS
@@ -44,7 +45,7 @@ class Replay:
     days: Array
     # (regions, origins) days from there to the origin.
     gap: Array
-    # (regions, origins) the week's count, or its last day's patients, as finally published.
+    # (regions, origins) the week's count, or its last day's patients, as published.
     published: Array
     # (regions, origins) the week's count before cleaning, where the origin could have known it.
     face_value: Array
@@ -52,6 +53,8 @@ class Replay:
     doubt: Array
     # For each horizon, the weeks from an origin until its outcome is known.
     delays: range
+    # (regions, origins, features) what the nowcast saw of the pace of reporting; often no features.
+    signs: Array
 
     @cached_property
     def weeks(self) -> Array:
@@ -91,6 +94,7 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
     days = np.full((len(regions), origins, WINDOW), np.nan)
     gap, published, face_value = np.full((3, len(regions), origins), np.nan)
     doubt = np.zeros(gap.shape)
+    waits = []
     holidays = cleaning.on_days(options.holidays, known.reference_date, length)
     for row, region in enumerate(regions):
         if name not in region.reported:
@@ -99,10 +103,13 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
             count = min(origins, len(nowcast.history))
             days[row, -count:] = _late_windows(name, nowcast.history[-count:])
             gap[row], doubt[row, -count:] = nowcast.gap, nowcast.doubt[-count:]
-            completed = _last(region.daily[name], length)[ends[:, None] - np.arange(7)]
-            published[row] = completed[:, 0] if name in OCCUPANCY else completed.sum(axis=1)
-            published[row, -SETTLING_WEEKS:] = np.nan
+            # A week's outcome is its estimate once it had settled and was no longer left out.
+            wait = max(SETTLING_WEEKS, nowcast.gap // 7)
+            settled = nowcast.history[-count:][wait:, wait - nowcast.gap // 7]
+            waits.append(wait)
+            published[row, origins - count :][: len(settled)] = settled
             continue
+        waits.append(0)
         values = region.reported[name]
         weekly = region.weekly or cleaning.is_weekly(values)
         silence = MAX_SILENCE_WEEKLY if weekly else MAX_SILENCE_DAILY
@@ -120,15 +127,23 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
         waived = cleaning.on_days(waivers, known.reference_date, length)
         _count_windows(total, holidays, waived, ends, silence, days[row], gap[row])
     gap[np.isnan(days[..., -1])] = np.nan
-    late = [name in region.nowcasts for region in regions if name in region.reported]
-    wait = SETTLING_WEEKS if 2 * sum(late) > len(late) else 0
+    wait = int(np.median(waits)) if waits else 0
+    signs = _signs([region.nowcasts.get(name) for region in regions], origins)
     delays = range(1 + wait, WEEKS + 1 + wait)
-    return Replay(name, days, gap, published, face_value, doubt, delays)
+    return Replay(name, days, gap, published, face_value, doubt, delays, signs)
 
 
 def _last(values: Array, length: int) -> Array:
     """The last `length` days, unknown before the series begins."""
     return np.concatenate([np.full(max(length - len(values), 0), np.nan), values[-length:]])
+
+
+def _signs(nowcasts: Sequence[Nowcast | None], origins: int) -> Array:
+    given = {row: n.signs for row, n in enumerate(nowcasts) if n and n.signs is not None}
+    signs = np.zeros((len(nowcasts), origins, max((x.shape[1] for x in given.values()), default=0)))
+    for row, own in given.items():
+        signs[row, -len(own) :] = own[-origins:]
+    return signs
 
 
 def _late_windows(name: str, history: Array) -> Array:
