@@ -101,8 +101,8 @@ def spread(
     points, costs = found.pooled().copy(), found.costs.ravel().copy()
     dimensions, lanes = points.shape
     left, right = _pairs(rng, lanes, (generations, lanes))
-    # Around ter Braak's 2.38 / sqrt(2 d); the longer steps let a narrow population grow quickly.
-    weights = rng.uniform(0.3, 1.7, (generations, lanes)) * 2.38 / np.sqrt(2 * dimensions)
+    # Up to ter Braak's 2.38 / sqrt(2 d); a curved posterior refuses most steps that long.
+    weights = rng.uniform(0.1, 1.0, (generations, lanes)) * 2.38 / np.sqrt(2 * dimensions)
     jitter = 1e-3 * (high - low) * rng.standard_normal((generations, dimensions, lanes))
     allowance = rng.standard_exponential((generations, lanes))
     for generation in range(generations):

@@ -29,7 +29,10 @@ def forecast_region(
     would travel by value, and its kernel would be compiled again there.
     """
     fit = fit_window(structure, region, options, rng)
-    paths = _project(structure, fit, region, options)
+    if structure.behaviour:
+        paths = _with_behaviour(structure, fit, _share_of_beds(region, options))
+    else:
+        paths = _by_chaos(structure, fit)
     ceiling = region.population or _NO_CEILING
     draws, fitted = {}, _fitted(structure, fit)
     if region.incidence == "cases":
@@ -62,36 +65,46 @@ def _central_run(structure: Structure, fit: Fit) -> Array:
     return np.concatenate([window, silence[1:]])
 
 
-def _project(structure: Structure, fit: Fit, region: Region, options: Options) -> dict[str, Array]:
+def _by_chaos(structure: Structure, fit: Fit) -> dict[str, Array]:
     """target -> (horizon, draw): weekly cases, and the other targets' drivers.
 
     The future depends on a candidate through the size of its last state and its reproduction
     number. The logarithms of the two, as a correlated normal, are the inputs of the expansion.
     """
-    last = fit.solution[-1]
-    size = total(fit.solution[-1:], structure.infectious)[0]
-    logs = np.log([size / np.median(size), fit.reproduction])
+    logs = np.log([_relative_size(structure, fit), fit.reproduction])
     factor = np.linalg.cholesky(np.cov(logs) + _TINY * np.eye(2))
     chaos = expansion("normal", 2, 3, _DRAWS)
-    # A polynomial cannot follow steps in behaviour, so such a model is run at every draw.
-    inputs = chaos.draws if structure.behaviour else chaos.nodes
-    scale, reproduction = np.exp(logs.mean(axis=1, keepdims=True) + factor @ inputs)
-    state = np.median(last, axis=1, keepdims=True) * scale
-    state[0] = np.median(last[0])
-    days = fit.gap + DAYS
-    if structure.behaviour:
-        transmission = reproduction / structure.infectious_days
-        share = _share_of_beds(region, options)
-        rates = structure.behaviour(transmission, fit.population, state, share)
-        solution = solve(structure.kernel, state, rates, days)
-    else:
-        solution = structure.run(state, reproduction, fit.population, days)
-    paths = {}
-    for target, daily in _outputs(structure, solution[fit.gap :]).items():
-        # Other targets are tied to their own data, which cancels an error in the state's size.
-        values = weekly(target, daily.T).T / (1 if target == "cases" else scale)
-        paths[target] = values if structure.behaviour else chaos.propagate(values)
-    return paths
+    size, reproduction = np.exp(np.median(logs, axis=1, keepdims=True) + factor @ chaos.nodes)
+    typical = np.median(fit.solution[-1], axis=1, keepdims=True)
+    state = typical * size
+    state[0] = typical[0]
+    solution = structure.run(state, reproduction, fit.population, fit.gap + DAYS)
+    at_nodes = _weekly_outputs(structure, solution[fit.gap :], size)
+    return {target: chaos.propagate(values) for target, values in at_nodes.items()}
+
+
+def _with_behaviour(structure: Structure, fit: Fit, share_of_beds: float) -> dict[str, Array]:
+    """As `_by_chaos`, by running every candidate: no polynomial follows steps in behaviour."""
+    assert structure.behaviour is not None
+    state, transmission = fit.solution[-1], fit.reproduction / structure.infectious_days
+    rates = structure.behaviour(transmission, fit.population, state, share_of_beds)
+    solution = solve(structure.kernel, state, rates, fit.gap + DAYS)
+    runs = _weekly_outputs(structure, solution[fit.gap :], _relative_size(structure, fit))
+    lanes = np.arange(_DRAWS) % len(transmission)
+    return {target: values[:, lanes] for target, values in runs.items()}
+
+
+def _relative_size(structure: Structure, fit: Fit) -> Array:
+    infectious = total(fit.solution[-1:], structure.infectious)[0]
+    return np.asarray(infectious / np.median(infectious))
+
+
+def _weekly_outputs(structure: Structure, solution: Array, size: Array) -> dict[str, Array]:
+    # Targets other than cases are tied to their own data, which cancels the state's size.
+    return {
+        target: weekly(target, daily.T).T / (1 if target == "cases" else size)
+        for target, daily in _outputs(structure, solution).items()
+    }
 
 
 def _outputs(structure: Structure, solution: Array) -> dict[str, Array]:

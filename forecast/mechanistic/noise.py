@@ -19,6 +19,7 @@ _CLUSTERING = 2.0
 _DRIFT_A_WEEK = 0.16
 # Errors have Student's tails, with these degrees of freedom.
 _TAILS = 5
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,9 @@ def discrepancy(
     `drift` scales the part that grows with time, for a target that moves slower than cases.
     """
     scale = np.hypot(spread, drift * _DRIFT_A_WEEK * days_ahead(gap) / 7)
-    return np.asarray(np.exp(scale * rng.permutation(_errors(draws))))
+    # Golden-ratio steps deal the errors evenly among the paths; a shuffle would add noise.
+    order = ((rng.random() + _GOLDEN * np.arange(draws)) % 1).argsort().argsort()
+    return np.asarray(np.exp(scale * _errors(draws)[order]))
 
 
 @cache

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy.integrate import cumulative_simpson
 
 from forecast.known import Array
 from forecast.mechanistic.solver import Kernel, Ramp, Value, solve
@@ -67,19 +68,19 @@ class Structure:
         The susceptible are left at zero, and so are those who no longer matter: the removed.
         """
         infections = cases[::-1][:_MEMORY_DAYS] / self.cases_per_infection
-        state: Array = infections @ self._midday[: len(infections)]
+        state: Array = infections @ self._day_means[: len(infections)]
         state[self._course[-1] > 0.01 * self._course.max(axis=0)] = 0
         return state
 
     @cached_property
     def infectious_days(self) -> float:
         """The reproduction number for each unit of transmission."""
-        return float(total(self._midday, self.infectious).sum())
+        return float(total(self._day_means, self.infectious).sum())
 
     @cached_property
     def period_days(self) -> float:
         """The mean time from one infection to the next."""
-        return _mean_day(total(self._midday, self.infectious))
+        return _mean_day(total(self._day_means, self.infectious))
 
     @cached_property
     def cases_per_infection(self) -> float:
@@ -89,7 +90,7 @@ class Structure:
     @cached_property
     def delay_days(self) -> int:
         """The mean time from infection to being counted."""
-        waiting = 1 - total(self._midday, self.counted) / self.cases_per_infection
+        waiting = 1 - total(self._day_means, self.counted) / self.cases_per_infection
         return round(float(waiting.sum()))
 
     @cached_property
@@ -99,8 +100,10 @@ class Structure:
         return solve(self.kernel, state, self.rates(0.0, 1.0), _MEMORY_DAYS, steps=4)[..., 0]
 
     @cached_property
-    def _midday(self) -> Array:
-        return (self._course[1:] + self._course[:-1]) / 2
+    def _day_means(self) -> Array:
+        """(day, compartment): the mean of the course over each day."""
+        integral = cumulative_simpson(self._course, axis=0, initial=0)
+        return np.asarray(np.maximum(np.diff(integral, axis=0), 0))
 
 
 def total(solution: Array, weights: Weights) -> Array:

@@ -26,7 +26,7 @@ _IMMUNITY_DAYS = 180
 # logarithm of the factor by which the inferred state may be wrong.
 _GROWTH_SD = 0.06
 _CHANGE_SD = 0.03
-_STATE_SD = 0.3
+_STATE_SD = 0.1
 
 
 @dataclass(frozen=True)
@@ -67,38 +67,44 @@ def fit_window(
     state = structure.state_after(np.maximum(past[: start + structure.delay_days], trickle))
     notified, people = _notified_population(structure, region, options, past)
     population = people / structure.cases_per_infection
-    susceptible = 1 - past[:start][-_IMMUNITY_DAYS:].sum() / people
+    susceptible = 1 - past[-_IMMUNITY_DAYS:start].sum() / people
 
     noise = measure_noise(incidence)
     target, weight = noise.stabilised(observed), 1 / noise.spread**2
     today_sd, change_sd = np.log1p(np.array([_GROWTH_SD, _CHANGE_SD]) * structure.period_days)
+    # A later change of contact would not have shown in the cases yet.
+    last_seen = max(days - structure.delay_days, 7.0)
     bounds = {
         "log state": (-2.0, 2.0),
         "log Rt": (-3.0, float(np.log1p(0.4 * structure.period_days))),
         "log r": (-2.0, 2.0),
-        "ti": (0.0, days - 7.0),
+        "ti": (0.0, last_seen - 7),
         "Delta": (7.0, 30.0),
     }
 
     def simulate(candidates: Array) -> tuple[Array, Array, Ramp]:
         scale, today, r = np.exp(candidates[:3])
         ti, delta = candidates[3:]
-        ramp = Ramp(ti, np.minimum(delta, days - ti), r)
+        ramp = Ramp(ti, np.minimum(delta, last_seen - ti), r)
         initial = state[:, None] * scale
         initial[0] = susceptible * population
         today /= susceptible
         return structure.run(initial, today / r, population, days, [ramp]), today, ramp
 
     def cost(candidates: Array) -> Array:
-        expected = structure.cases(simulate(candidates)[0][::7])
+        solution = simulate(candidates)[0]
+        expected = structure.cases(solution[::7])
         misfit = weight * ((noise.stabilised(expected) - target) ** 2).sum(axis=0)
         prior = np.array([_STATE_SD, today_sd, change_sd]) ** -2 @ candidates[:3] ** 2
-        return np.asarray((misfit + prior) / 2)
+        # A sharp fall must not be explained by a wave, never seen, that infected everyone.
+        burnt_out = np.maximum(0.5 - solution[-1, 0] / population, 0)
+        return np.asarray((misfit + prior) / 2 + 1e6 * burnt_out)
 
-    found = evolve(cost, bounds, rng, size=96 if options.economy else 256, generations=12)
+    size, drifting = (96, 30) if options.economy else (256, 45)
+    found = evolve(cost, bounds, rng, size=size, generations=12)
     if not np.isfinite(found.costs).all():
         raise NoForecast("failed", "the equations diverge on this series")
-    solution, reproduction, ramp = simulate(spread(cost, bounds, found, rng, generations=24))
+    solution, reproduction, ramp = simulate(spread(cost, bounds, found, rng, drifting))
     return Fit(solution, population, reproduction, ramp, gap, notified, noise)
 
 
