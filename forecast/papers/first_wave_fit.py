@@ -22,10 +22,10 @@ from forecast.papers.first_wave import (
     simulate,
 )
 
-# A third of the starts end where the ramp does nothing, so there are many, small and short; the
+# Some starts end where the ramp does nothing, so there are many, small and short; the
 # polish then finishes the few that lead.
 _STARTS, _SIZE, _GENERATIONS = 16, 16, 50
-_POLISHED, _POLISH_ITERATIONS = 3, 30
+_POLISHED, _POLISH_ITERATIONS, _LAST_ITERATIONS = 5, 25, 80
 # For the best candidates, fewer starts run on until they settle.
 _LONG_STARTS, _LONG_SIZE, _LONG_GENERATIONS = 8, 80, 400
 # A start whose best cost is above this multiple of the best of all has stalled.
@@ -76,7 +76,8 @@ def minimise(errors: Errors, bounds: Bounds, rng: np.random.Generator) -> tuple[
     )
     leaders = found.leaders()[:, :_POLISHED]
     polished = [polish(errors, bounds, leader, _POLISH_ITERATIONS) for leader in leaders.T]
-    return min(polished, key=lambda result: result[1])
+    best, _ = min(polished, key=lambda result: result[1])
+    return polish(errors, bounds, best, _LAST_ITERATIONS)
 
 
 def best_candidates(problem: Problem, rng: np.random.Generator) -> list[Array]:
@@ -104,7 +105,7 @@ def _combination_bounds(problem: Problem) -> Bounds:
         "delta or tf": ramp,
         "1 / (tau1 + tau3)": (1 / 31, 1 / 9),
         "log(beta / theta)": (np.log(0.01 / 36), np.log(0.2)),
-        "cube root of e theta": (0.0, 0.1),
+        "log(e theta)": (np.log(1e-9), np.log(1e-3)),
         "severity": (0.0, 1.0),
     }
 
@@ -115,12 +116,12 @@ def _parameters(problem: Problem, combinations: Array) -> Parameters:
     `severity` runs from the least to the greatest beta that the bounds allow at that
     tau1 + tau3; with beta / theta held, it moves little but theta.
     """
-    b, r, ti, ramp, recovery, log_fatality, imports, severity = combinations
+    b, r, ti, ramp, recovery, log_fatality, log_imports, severity = combinations
     days = 1 / recovery
     longest, shortest = np.minimum(14, days - 7), np.maximum(2, days - 17)
     tau1 = longest + severity * (shortest - longest)
     m, tau2 = 0.01 + 0.024 * severity, 22 - 16 * severity
     theta = np.minimum(m / (tau1 + tau2) * np.exp(-log_fatality), 1)
-    e = np.minimum(imports * imports * imports / theta, BOUNDS["e"][1])
+    e = np.minimum(np.exp(log_imports) / theta, BOUNDS["e"][1])
     delta = ramp if problem.delta else ramp - ti
     return Parameters(b, m, r, ti, delta, tau1, tau2, days - tau1, e, theta)

@@ -54,6 +54,7 @@ HORIZONS = {"BR": 41, "MG": 33, "JF": 24}
 _H, _C = 0.534, 0.085
 _UNCERTAINTY = 0.1
 _FLEX_DAYS, _FLEX = 10, 1.5
+_VALIDATION_SEEDS = 9
 _TI, _TF = (0.0, 7.0), (8.0, 30.0)
 
 _QUANTITIES = ("active cases", "deaths", "ward", "ICU")
@@ -223,13 +224,19 @@ def _inherited(name: str, observed: Array) -> Reproduction:
 
 
 def _validation(name: str, observed: Array) -> Reproduction:
-    """Fit 20 days and forecast the next 10."""
-    fitted, _ = fit(_problem(name, observed[:, :20]), generator(0, "ufjf-01", name))
-    forecast = active(simulate(PLACES[name], fitted, 29), fitted)[20:, 0]
-    error = float(np.abs(forecast / observed[0, 20:30] - 1).max())
-    note = "The note claims at most 10%. Twenty days do not show where contact will settle."
-    figure = Figure(f"{name} 20+10 days: largest relative error", 0.0, error, 0.1, note)
-    plot = _fit_plot(f"{name} fitted to 20 days", name, observed[:, :30], fitted)
+    """Fit 20 days and forecast the next 10. Near-equal fits forecast apart, so several are run."""
+    problem = _problem(name, observed[:, :20])
+    fits = [fit(problem, generator(seed, "ufjf-01", name))[0] for seed in range(_VALIDATION_SEEDS)]
+    p = Parameters(*np.transpose(fits))
+    forecasts = active(simulate(PLACES[name], p, 29), p)[20:]
+    errors = np.abs(forecasts / observed[0, 20:30, None] - 1).max(axis=0)
+    median = int(errors.argsort()[len(fits) // 2])
+    note = (
+        f"The note claims at most 10%. This is the median of {len(fits)} fits, from"
+        f" {errors.min():.0%} to {errors.max():.0%}: 20 days do not show where contact will settle."
+    )
+    figure = Figure(f"{name} 20+10 days: largest relative error", 0.0, errors[median], 0.1, note)
+    plot = _fit_plot(f"{name} fitted to 20 days", name, observed[:, :30], fits[median])
     return Reproduction([figure], [plot])
 
 
