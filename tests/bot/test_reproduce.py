@@ -98,7 +98,7 @@ def test_with_the_real_series_every_paper_gains_rows_and_each_failure_a_reason(s
     assert all(row["note"] for row in table.values() if row["holds"] == "false")
     verdicts = {
         "Italy fit: h": "true",
-        "Italy 20+10 days: largest relative error": "false",
+        "Korea 20+10 days: largest relative error": "false",
         "BR forecast against the cases observed on 1 May": "false",
         "deaths by day 215, as printed": "false",
         "deaths by day 215, our reading": "true",
