@@ -146,7 +146,7 @@ def _checked(answer: Prediction | NoForecast, region: Region) -> Prediction | No
 def _ordered(effect: Effect) -> Effect:
     """Less contact never shows as more illness, even where a model's wave would burn out."""
     bounds = {"optimistic": np.minimum, "pessimistic": np.maximum}
-    ratios = {
+    ratios: dict[str, dict[str, Array]] = {
         scenario: {t: np.round(bound(effect.ratios[scenario][t], 1), 3) for t in TARGETS}
         for scenario, bound in bounds.items()
     }

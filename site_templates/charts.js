@@ -116,7 +116,7 @@
 
     // Where a row lies along the axis that the pointer follows, from the plot's corner.
     function place(row) {
-      const [left, top] = view.origin();
+      const [left, top] = [view.origin()[0] + view.padding().left, view.origin()[1] + view.padding().top];
       return row.model ? top + view.scale("y")(row.model) + view.scale("y").bandwidth() / 2 : left + view.scale("x")(row.date);
     }
 

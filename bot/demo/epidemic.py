@@ -71,7 +71,7 @@ def _infection_days(town: Town, rng: np.random.Generator) -> NDArray[np.int64]:
 
 def _observe(town: Town, infected: NDArray[np.int64], rng: np.random.Generator) -> pd.DataFrame:
     def after(days: NDArray[np.int64], median: float) -> NDArray[np.int64]:
-        return days + np.ceil(rng.lognormal(np.log(median), 0.45, len(days))).astype(int)
+        return np.ceil(days + rng.lognormal(np.log(median), 0.45, len(days))).astype(np.int64)
 
     def some(days: NDArray[np.int64], share: float) -> NDArray[np.int64]:
         return days[rng.random(len(days)) < share]

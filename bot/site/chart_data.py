@@ -37,7 +37,7 @@ def day_number(day: date) -> int:
     return day.toordinal() - _EPOCH
 
 
-def block(days: Iterable[int], digits: int = 0, **fields: Array) -> Block:
+def block(days: Iterable[int], digits: int = 0, /, **fields: Array) -> Block:
     columns = {
         name: np.round(values, digits).tolist() if digits else np.round(values).astype(int).tolist()
         for name, values in fields.items()

@@ -1,7 +1,7 @@
 """RSS 2.0 feeds of the notes: the whole site, alerts only, and each region."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time
 from email.utils import format_datetime
 
@@ -31,8 +31,7 @@ def region_notes(notes: Sequence[Note], region: str) -> list[Note]:
     found = []
     for note in reversed(notes):
         if region in note.briefs:
-            fields = vars(note) | {"body": {}, "briefs": {region: note.briefs[region]}}
-            found.append(Note(**fields))
+            found.append(replace(note, body={}, briefs={region: note.briefs[region]}))
         elif region in note.regions or note.kind == "operator":
             found.append(note)
         if len(found) == MAX_REGION_ITEMS:

@@ -1,0 +1,242 @@
+"""The demo's site in real Chromium, served under /repo/ as GitHub Pages would."""
+
+import gzip
+import shutil
+from datetime import UTC, date, datetime
+
+import pandas as pd
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from bot.demo.replay import replay
+from bot.preview import serving
+from bot.site import overview
+from bot.situation import slug
+from tests.projects import Project, epidemic, soup
+
+TODAY = date(2026, 6, 7)
+TOWN = f"regions/{slug('Porto do Ipê')}"
+PAGES = [
+    "index.html",
+    f"{TOWN}/index.html",
+    f"en/{TOWN}/accuracy.html",
+    "en/accuracy.html",
+    "method.html",
+    "sources.html",
+    "en/data.html",
+    "notes/index.html",
+    "notes/2026-06-05-8.html",
+    "archive/index.html",
+    "en/archive/2026-05-29.html",
+]
+DRAWN = (
+    "[...document.querySelectorAll('.plot')].every(plot => plot.querySelector('svg .role-mark'))"
+)
+HOSTILE = "</script><b>"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pages")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("no_proxy", "")
+        assert replay(folder / "repo", TODAY) == []
+        # A site with more regions than its overview lists, Brazil's states among them.
+        patch.setattr(overview, "MAX_LISTED", 7)
+        patch.setattr(overview, "MIN_TILES", 7)
+        names = ["AC", "AM", "BA", "MG", "PB", "RS", "SP", "São João", HOSTILE]
+        tables = [epidemic(name, growth=0.03 - 0.007 * n, beds=400) for n, name in enumerate(names)]
+        large = Project(tmp_path_factory.mktemp("large"), pd.concat(tables).assign(parent="BR"))
+        large.run(publish=True, base_url="https://example.org/large/", out=folder / "large")
+    shutil.copy(folder / "large/404.html", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def address(folder):
+    with serving(folder) as address:
+        yield address
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Opens a page. Any console message, failed request or other host fails the test."""
+    problems, contexts = [], []
+
+    def open_page(path, width=375, now=TODAY, site="repo/", **options):
+        context = browser.new_context(viewport={"width": width, "height": 667}, **options)
+        contexts.append(context)
+        page = context.new_page()
+        page.clock.set_fixed_time(datetime(now.year, now.month, now.day, 12, tzinfo=UTC))
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("response", lambda answer: answer.ok or problems.append(answer.url))
+        page.on("request", lambda r: r.url.startswith(address + site) or problems.append(r.url))
+        page.goto(address + site + path)
+        if options.get("java_script_enabled", True):
+            page.wait_for_function(DRAWN)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert problems == []
+
+
+def serious_findings(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        (one["id"], one["nodes"][0]["html"])
+        for one in found
+        if one["impact"] in ("serious", "critical")
+    ]
+
+
+def overflow(page):
+    return page.evaluate("document.documentElement.scrollWidth - innerWidth")
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_on_a_phone_each_page_draws_fits_and_is_accessible(visit, path):
+    page = visit(path)
+    assert overflow(page) <= 0
+    assert serious_findings(page) == []
+
+
+@pytest.mark.parametrize(("site", "path"), [("large/", "index.html"), ("repo/", PAGES[1])])
+def test_dark_mode_on_a_desktop_is_accessible_too(visit, site, path):
+    page = visit(path, 1280, site=site, color_scheme="dark")
+    assert serious_findings(page) == []
+    assert page.locator('.plot path[stroke="#56b4e9"]').count() > 0
+
+
+def test_the_demo_says_on_every_page_and_feed_that_it_is_simulated(folder):
+    for path in (folder / "repo").rglob("*.html"):
+        text = soup(path).main.get_text()
+        assert "Dados simulados" in text or "Simulated data" in text, path
+    assert (folder / "repo/feed.xml").read_text().count("<title>[Simulado] ") >= 9
+
+
+def test_the_demo_shows_a_correction_an_alert_and_both_kinds_of_forecast(folder):
+    repo = folder / "repo/en"
+    corrected = soup(repo / "regions" / slug("Serra do Candeeiro") / "index.html").main.get_text()
+    assert "corrected its total downward" in corrected
+    assert "ICU alert: Porto do Ipê" in (repo / "alerts.xml").read_text()
+    assert len(soup(repo / "accuracy.html").select(".bars")) == 2
+
+
+def test_the_answer_is_on_the_first_screen_and_the_page_is_light(visit, folder):
+    page = visit(PAGES[1])
+    assert page.locator(".verdict h2").last.bounding_box()["y"] < 667 - 48
+    own = page.evaluate(
+        "[...document.querySelectorAll('script[src], [rel=stylesheet]')].map(e => e.src || e.href)"
+    )
+    files = [url.partition("/repo/")[2] for url in own if "/vega." not in url] + [PAGES[1]]
+    assert sum(len(gzip.compress((folder / "repo" / f).read_bytes())) for f in files) < 150_000
+
+
+def test_the_answer_and_the_tables_read_without_javascript(visit):
+    page = visit(f"en/{TOWN}/index.html", java_script_enabled=False)
+    expect(page.locator(".answer")).to_contain_text("In two weeks: about")
+    expect(page.locator("#icu table").first).to_be_visible()
+    expect(page.locator("figure").first).to_be_hidden()
+
+
+@pytest.mark.parametrize("zone", ["America/Sao_Paulo", "Asia/Tokyo"])
+def test_1_june_is_1_june_on_the_axis_and_in_the_tooltip_everywhere(visit, zone):
+    page = visit(f"en/{TOWN}/index.html", 1280, timezone_id=zone)
+    figure = page.locator("#cases figure")
+    figure.scroll_into_view_if_needed()
+    label = figure.locator("svg text", has_text="1 Jun").bounding_box()
+    page.mouse.move(label["x"] + label["width"] / 2, label["y"] - 60)
+    expect(figure.locator(".tip")).to_contain_text("1 Jun 2026\nPublished:")
+
+
+def test_every_choice_of_every_chart_draws_also_on_a_log_scale(visit):
+    page = visit(PAGES[1])
+    figures = page.locator("figure").all()
+    assert len(figures) == 8
+    for figure in figures:
+        changes = [box.check for box in figure.locator("[type=checkbox]").all()]
+        choices = range(1, figure.locator("option").count())
+        select = figure.locator("select")
+        changes += [lambda n=n, select=select: select.select_option(index=n) for n in choices]
+        for change in changes:
+            figure.locator(".plot svg").evaluate("svg => svg.classList.add('old')")
+            change()
+            expect(figure.locator(".plot svg:not(.old) .role-mark").first).to_be_attached()
+        assert "NaN" not in figure.inner_html()
+
+
+def test_a_chart_answers_the_keyboard_in_portuguese_and_downloads_its_data(visit):
+    page = visit(PAGES[1])
+    figure = page.locator("#cases figure")
+    figure.locator(".plot").press("End")
+    expect(figure.locator(".tip")).to_contain_text("3 de jul. de 2026\nPrevisão:")
+    with page.expect_download() as download:
+        figure.get_by_role("button").click()
+    rows = pd.read_csv(download.value.path())
+    assert download.value.suggested_filename.startswith("simulated-")
+    assert (
+        rows["date"].iloc[-1] == "2026-07-03" and rows["low95"].iloc[-1] < rows["high95"].iloc[-1]
+    )
+
+
+def test_a_past_date_shows_that_forecast_over_what_happened(visit):
+    figure = visit(PAGES[2]).locator("figure").first
+    figure.locator("select").select_option(label="24 April 2026")
+    with figure.page.expect_download() as download:
+        figure.get_by_role("button").click()
+    both = pd.read_csv(download.value.path()).dropna(subset=["median", "observed"])
+    assert both["date"].tolist() == ["2026-05-01", "2026-05-08", "2026-05-15", "2026-05-22"]
+
+
+def test_a_page_opened_70_days_after_its_build_says_it_is_stale(visit):
+    expect(visit("en/method.html").locator(".stale")).to_be_hidden()
+    late = visit("en/method.html", now=date(2026, 8, 14)).locator(".stale")
+    expect(late).to_be_visible()
+    expect(late).to_contain_text("70 days old")
+
+
+def test_the_overview_sorts_maps_and_finds_regions_that_it_does_not_list(visit):
+    page = visit("en/index.html", site="large/")
+    assert overflow(page) <= 0 and page.locator(".tiles a").count() == 7
+    page.get_by_role("button", name="Region").click()
+    names = page.locator("#ranking tbody th").all_inner_texts()
+    assert len(names) == 7 and names == sorted(names)
+    search = page.get_by_label("Find a region")
+    search.fill("script")
+    expect(page.locator("#found a")).to_have_text([f"{HOSTILE} (BR)"])
+    search.fill("sao joao")
+    page.get_by_role("link", name="São João (BR)").click()
+    expect(page.locator("h1")).to_have_text("São João")
+    page.wait_for_function(DRAWN)
+
+
+def test_a_hostile_name_does_not_break_its_charts(visit):
+    page = visit(f"regions/{slug(HOSTILE)}/index.html", site="large/")
+    assert page.locator("h1").inner_text() == HOSTILE and page.locator(".plot svg").count() == 8
+
+
+def test_a_missing_page_deep_under_the_subpath_leads_home(browser, address):
+    page = browser.new_page()
+    assert page.goto(f"{address}large/a/b").status == 404
+    page.get_by_role("link", name="Back to").click()
+    assert page.url == f"{address}large/en/index.html"
+    page.close()
+
+
+def test_print_opens_the_tables_and_drops_the_controls(visit):
+    page = visit("index.html")
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(page.locator("details table")).to_be_visible()
+    expect(page.locator(".masthead nav")).to_be_hidden()
