@@ -19,13 +19,16 @@ _SPELLINGS = {
     "parent": "região superior",
     "population": "população, população estimada, habitantes, pop",
     "cases": "casos acumulados, casos acumulado, casos acum, total de casos, total casos, "
-    "casos totais, total cases, cumulative cases, casos confirmados, confirmados, confirmed, casos",
+    "casos totais, total cases, cumulative cases, casos confirmados, confirmados, confirmed, casos, "
+    "número de casos, nº de casos",
     "deaths": "óbitos acumulados, óbitos acumulado, óbitos acum, total de óbitos, total óbitos, "
-    "óbitos totais, total deaths, cumulative deaths, óbitos confirmados, óbitos, mortes",
+    "óbitos totais, total deaths, cumulative deaths, óbitos confirmados, óbitos, mortes, "
+    "número de óbitos, nº de óbitos",
     "new_cases": "casos novos, novos casos, casos diários",
     "new_deaths": "óbitos novos, novos óbitos, óbitos diários, novas mortes",
     "icu": "uti, pacientes uti, pacientes em uti, pacientes na uti, internados uti, "
-    "internados em uti, internados na uti, uti ocupados, leitos de uti ocupados",
+    "internados em uti, internados na uti, uti ocupados, leitos de uti ocupados, "
+    "leitos uti ocupados",
     "ward": "enfermaria, pacientes enfermaria, pacientes em enfermaria, internados enfermaria, "
     "internados em enfermaria",
     "icu_beds": "leitos uti, leitos de uti, total de leitos de uti",
