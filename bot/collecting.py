@@ -137,7 +137,7 @@ def _keep(
             add |= observations.as_files(store, f"doubts/{name}", doubts, today)
             drop = store.paths(f"doubts/{name}")
             if len(doubts):
-                say(f"{name}: {len(doubts)} values are set aside; see `boletim status`")
+                say(f"{name}: values set aside: {len(doubts)}; see `boletim status`")
         if len(news):
             through = max(news["date"].max().date().isoformat(), after.data_through or "")
             after = replace(

@@ -9,7 +9,7 @@
   const stale = document.querySelector(".stale");
   const age = Math.floor((Date.now() - Date.parse(stale.dataset.built)) / DAY);
   if (age > Number(stale.dataset.patience)) {
-    stale.textContent = stale.textContent.replace("#", age.toLocaleString(language));
+    stale.textContent = stale.dataset.text.replace("#", age.toLocaleString(language));
     stale.hidden = stale.parentNode.hidden = false;
   }
 

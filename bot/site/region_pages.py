@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,8 @@ from bot.situation import Situation
 from bot.store.forecasts import Kind
 from bot.store.notes import Note
 from forecast.known import TARGETS, Array
-from forecast.outlook import Outlook, horizons
+from forecast.model import WEEKS
+from forecast.outlook import horizons
 from forecast.saturation import FULL, WARNING
 
 # The order of the sections after the lead series.
@@ -26,6 +27,13 @@ SERIES = ("cases", "icu", "deaths", "ward", "admissions")
 TABLE_WEEKS = 4
 
 Link = tuple[str, Mapping[Language, str]]
+
+
+@dataclass(frozen=True)
+class Week:
+    day: date
+    published: float | None
+    quantiles: Array | None
 
 
 @dataclass(frozen=True)
@@ -67,23 +75,27 @@ def target_chart(situation: Situation, series: str) -> dict[str, Any]:
     }
 
 
-def past_weeks(situation: Situation, series: str) -> list[tuple[date, float]]:
-    """The last published weeks, for the table under a chart."""
-    region = situation.region
-    if series not in region.reported:
-        return []
-    values = chart_data.history(region, series)
-    known = np.flatnonzero(np.isfinite(values) & np.isfinite(region.reported[series]))
-    weeks = range(known[-1], -1, -7)[:TABLE_WEEKS] if known.size else ()
-    return [(region.day(int(at)), values[at]) for at in weeks if np.isfinite(values[at])][::-1]
+def table_weeks(situation: Situation, series: str) -> list[Week]:
+    """The table beside a chart: the last published weeks, then the forecast ones.
 
-
-def forecast_weeks(outlook: Outlook | None, series: str) -> list[tuple[date, Array]]:
-    if not outlook or (quantiles := outlook.quantiles.get(series)) is None:
-        return []
-    first = outlook.reference_date.toordinal()
-    days = [date.fromordinal(first + 7 * horizon) for horizon in horizons(quantiles)]
-    return list(zip(days, quantiles, strict=True))
+    A week that is still being reported shows its estimate, since its count would read as a fall.
+    """
+    region, outlook = situation.region, situation.outlook
+    estimates: dict[date, Array] = {}
+    if nowcast := region.nowcasts.get(series):
+        end = region.day(len(region.reported[series]) - 1)
+        estimates |= {end - timedelta(7 * n): row for n, row in enumerate(nowcast.quantiles[::-1])}
+    if outlook and (quantiles := outlook.quantiles.get(series)) is not None:
+        ends = (outlook.reference_date + timedelta(7 * horizon) for horizon in horizons(quantiles))
+        estimates |= dict(zip(ends, quantiles, strict=True))
+    published: dict[date, float] = {}
+    if series in region.reported:
+        values = chart_data.history(region, series)
+        known = np.flatnonzero(np.isfinite(values) & np.isfinite(region.reported[series]))
+        weeks = range(known[-1], -1, -7)[:TABLE_WEEKS] if known.size else ()
+        published = {region.day(at): values[at] for at in weeks if np.isfinite(values[at])}
+    days = sorted(published.keys() | estimates.keys())[-TABLE_WEEKS - WEEKS :]
+    return [Week(day, published.get(day), estimates.get(day)) for day in days]
 
 
 def _today(situation: Situation, frame: Frame) -> dict[str, Any]:
@@ -114,8 +126,7 @@ def _today(situation: Situation, frame: Frame) -> dict[str, Any]:
     return {
         "data": chart_data.pack(charts),
         "shown": shown,
-        "past_weeks": {series: past_weeks(situation, series) for series in shown},
-        "forecast_weeks": {series: forecast_weeks(outlook, series) for series in shown},
+        "weeks": {series: table_weeks(situation, series) for series in shown},
         "rt": rt,
         "models": models,
         "marks": chart_data.shown_marks(region)[::-1][:10],

@@ -50,7 +50,7 @@ def week(tmp_path_factory):
 
 
 def assert_whole(folder, start, calm):
-    """The store reads, each file of the site is of the last build or the next, and links resolve."""
+    """The store reads, each site file is of the last build or the next, and links resolve."""
     Store(folder).verify()
     old, new = site(start), site(calm)
     for name, content in site(folder).items():

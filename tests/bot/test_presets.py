@@ -61,7 +61,7 @@ def test_brasil_marks_rios_dump_and_does_not_take_it_for_growth(preset):
         page_text(site / "en/regions/rj/index.html"),
     )
     week = table(site, "forecasts").query(
-        "model_id == 'ensemble' and location == 'RJ' and target == 'cases' and output_type_id == 0.5"
+        "model_id == 'ensemble' and location == 'RJ' and output_type_id == 0.5"
     )
     assert week["value"].max() < 105_000 / 3
 
@@ -96,7 +96,9 @@ def test_srag_publishes_a_city_from_the_line_list(preset, shared, tmp_path_facto
     for path in (shared / "archive/inbox").glob("*_serie_estimativas_*"):
         (inbox / path.name).symlink_to(path)
     text = page_text(preset("srag", "2022-04-02", inbox=inbox) / "en/regions/3136702/index.html")
-    assert text.count("from the size of past revisions") == 2
+    # It has the day on which each case was entered, but not the day of each outcome.
+    cases, deaths = text.split("Deaths The latest weeks")
+    assert "from the size of past revisions" in cases and "They are left out" in deaths
 
 
 @pytest.mark.parametrize(

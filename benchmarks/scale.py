@@ -1,0 +1,160 @@
+"""Time, memory and disk of whole runs: `python -m benchmarks.scale SHARED [PART ...]`.
+
+The parts are presets, daily, growth and municipios. Each run is the real command in a process of
+its own; memory is the peak of its processes together.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+MB = 1e6
+BOLETIM = [sys.executable, "-m", "bot"]
+PRESETS = {
+    "minas": "2020-07-15",
+    "brasil": "2021-03-06",
+    "sao-paulo": "2021-03-06",
+    "srag": "2026-02-21",
+}
+LAST_DAY = date(2025, 6, 7)
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    memory: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:6.1f} s {self.memory / MB:6.0f} MB"
+
+
+def run(project: Path, as_of: object, *extra: object) -> Cost:
+    arguments = [*BOLETIM, "run", f"--project={project}", f"--as-of={as_of}", *map(str, extra)]
+    began, peak = time.monotonic(), 0
+    process = psutil.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        time.sleep(0.1)
+    if process.returncode:
+        sys.exit(process.stderr.read())
+    return Cost(time.monotonic() - began, peak)
+
+
+def new_project(folder: Path, preset: str) -> Path:
+    subprocess.run(
+        [*BOLETIM, "init", folder, f"--preset={preset}"], check=True, capture_output=True
+    )
+    return folder
+
+
+def files(folder: Path) -> list[Path]:
+    return [path for path in folder.rglob("*") if path.is_file()]
+
+
+def megabytes(folder: Path, packed: bool = False) -> float:
+    """The size of a folder's files, as they are or deflated as git keeps them."""
+    if packed:
+        return sum(len(zlib.compress(path.read_bytes())) for path in files(folder)) / MB
+    return sum(path.stat().st_size for path in files(folder)) / MB
+
+
+def presets(inbox: Path, scratch: Path) -> None:
+    print("First run, with 12 weeks of backtest, one process")
+    for preset, day in PRESETS.items():
+        print(f"  {preset:10} {run(new_project(scratch / preset, preset), day, '--inbox', inbox)}")
+
+
+def daily(inbox: Path, scratch: Path) -> None:
+    print("brasil, day after day, one process")
+    project, first = new_project(scratch / "daily", "brasil"), date(2022, 3, 5)
+
+    def sizes() -> list[float]:
+        store = project / "store"
+        return [megabytes(store), megabytes(store, packed=True), megabytes(project / "public")]
+
+    whole, before = run(project, first, "--inbox", inbox), sizes()
+    days = [run(project, first + timedelta(step), "--inbox", inbox) for step in range(1, 8)]
+    typical = sorted(days, key=lambda cost: cost.seconds)[len(days) // 2]
+    print(f"  first run    {whole}")
+    print(f"  next day     {typical}  ({typical.seconds / whole.seconds:.2f} of the first run)")
+    print(f"  slowest of 7 {max(days, key=lambda cost: cost.seconds)}")
+    print(f"  no new data  {run(project, first + timedelta(7), '--inbox', inbox)}")
+    for name, old, new in zip(("store", "store, deflated", "site"), before, sizes(), strict=True):
+        print(f"  a year adds to the {name}: {(new - old) * 365 / 7:.0f} MB (a week, times 52)")
+
+
+def simulated_project(folder: Path, regions: int, days: int) -> Path:
+    """Simulated waves with Poisson noise."""
+    rng = np.random.default_rng(0)
+    phase = np.arange(days) / 25 + rng.uniform(0, 2, (regions, 1))
+    mean = rng.lognormal(5, 1, (regions, 1)) * np.exp(np.sin(phase))
+    folder.mkdir()
+    pd.DataFrame(
+        {
+            "date": np.tile(pd.date_range(end=LAST_DAY, periods=days), regions),
+            "region": np.repeat([f"R{number}" for number in range(regions)], days),
+            "cases": rng.poisson(mean).cumsum(axis=1).ravel(),
+            "deaths": rng.poisson(mean / 50).cumsum(axis=1).ravel(),
+        }
+    ).to_csv(folder / "data.csv", index=False)
+    (folder / "boletim.toml").write_text(
+        "[site]\nsimulated = true\n[forecast]\nbacktest_weeks = 2\n"
+        '[[sources]]\nname = "simulated"\npath = "data.csv"\n'
+    )
+    return folder
+
+
+def growth(inbox: Path, scratch: Path) -> None:
+    print("Ten times the job, on simulated data, one process")
+    base = None
+    for regions, days in ((30, 300), (300, 300), (30, 3000)):
+        cost = run(simulated_project(scratch / f"{regions}x{days}", regions, days), LAST_DAY)
+        base = base or cost
+        ratios = f"time x{cost.seconds / base.seconds:.1f}, memory x{cost.memory / base.memory:.1f}"
+        print(f"  {regions:3} regions, {days:4} days {cost}  {ratios}")
+
+
+def municipios(inbox: Path, scratch: Path) -> None:
+    print("municipios, two processes")
+    project = new_project(scratch / "municipios", "municipios")
+    for day in ("2020-10-21", "2020-10-28"):
+        cost = run(project, day, "--inbox", inbox, "--workers", 2)
+        store, site = project / "store", project / "public"
+        largest = max(path.stat().st_size for path in files(project)) / MB
+        print(
+            f"  {day} {cost}; {len(list((site / 'regions').iterdir()))} regions; "
+            f"site {megabytes(site):.0f} MB in {len(files(site))} files; store {megabytes(store):.0f} MB "
+            f"({megabytes(store, packed=True):.0f} deflated); largest file {largest:.0f} MB"
+        )
+
+
+PARTS: dict[str, Callable[[Path, Path], None]] = {
+    part.__name__: part for part in (presets, daily, growth, municipios)
+}
+
+
+def main() -> None:
+    if len(sys.argv) < 2 or set(sys.argv[2:]) - PARTS.keys():
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as scratch:
+        # Compiled code is cached on first use, which would count against the first measurement.
+        run(simulated_project(Path(scratch) / "warm-up", 2, 100), LAST_DAY)
+        for name in sys.argv[2:] or PARTS:
+            PARTS[name](Path(sys.argv[1]) / "archive/inbox", Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
