@@ -19,8 +19,8 @@ _SPELLINGS = {
     "parent": "região superior",
     "population": "população, população estimada, habitantes, pop",
     "cases": "casos acumulados, casos acumulado, casos acum, total de casos, total casos, "
-    "casos totais, total cases, cumulative cases, casos confirmados, confirmados, confirmed, casos, "
-    "número de casos, nº de casos",
+    "casos totais, total cases, cumulative cases, casos confirmados, confirmados, confirmed, "
+    "casos, número de casos, nº de casos",
     "deaths": "óbitos acumulados, óbitos acumulado, óbitos acum, total de óbitos, total óbitos, "
     "óbitos totais, total deaths, cumulative deaths, óbitos confirmados, óbitos, mortes, "
     "número de óbitos, nº de óbitos",

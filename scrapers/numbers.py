@@ -1,6 +1,5 @@
 """Numbers as Brazilian and English-speaking publishers write them."""
 
-import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
@@ -33,12 +32,8 @@ def _bare(text: str) -> str:
     return _FOOTNOTE.sub("", bare)
 
 
-def parse_count(text: str) -> int:
-    """A whole number. Counts have no decimals, so `1.234` and `1,234` are both 1234."""
-    if text.isascii() and text.isdigit() and len(text) <= 12:
-        return int(text)
-    bare = _bare(text)
-    if grouped := _GROUPED.fullmatch(bare):
+def _value(text: str, bare: str, grouped: re.Match[str] | None) -> Decimal:
+    if grouped:
         digits = grouped["whole"].replace(grouped["mark"], "")
         value = Decimal(f"{digits}.{grouped['fraction'] or 0}")
     elif _PLAIN.fullmatch(bare):
@@ -46,7 +41,16 @@ def parse_count(text: str) -> int:
     else:
         raise ValueError(f"{quoted(text)} is not a number")
     if abs(value) > LARGEST_COUNT:
-        raise ValueError(f"{quoted(text)} is too large for a count")
+        raise ValueError(f"{quoted(text)} is too large")
+    return value
+
+
+def parse_count(text: str) -> int:
+    """A whole number. Counts have no decimals, so `1.234` and `1,234` are both 1234."""
+    if text.isascii() and text.isdigit() and len(text) <= 12:
+        return int(text)
+    bare = _bare(text)
+    value = _value(text, bare, _GROUPED.fullmatch(bare))
     if value != value.to_integral_value():
         raise ValueError(f"{quoted(text)} is not a whole number, as a count must be")
     return int(value)
@@ -55,11 +59,8 @@ def parse_count(text: str) -> int:
 def parse_decimal(text: str) -> float:
     """A rate or an estimate, in which a lone point or comma is the decimal mark."""
     bare = _bare(text)
-    if _PLAIN.fullmatch(bare) and math.isfinite(value := float(bare.replace(",", "."))):
-        return value
-    if grouped := _GROUPED.fullmatch(bare):
-        return float(f"{grouped['whole'].replace(grouped['mark'], '')}.{grouped['fraction'] or 0}")
-    raise ValueError(f"{quoted(text)} is not a number")
+    value = _value(text, bare, None if _PLAIN.fullmatch(bare) else _GROUPED.fullmatch(bare))
+    return float(value)
 
 
 def has_three_decimals(column: Iterable[str]) -> bool:

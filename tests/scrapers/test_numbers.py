@@ -70,3 +70,8 @@ def test_a_count_is_never_made_of_digits_that_were_not_written(text):
     with suppress(ValueError):
         count = str(abs(parse_count(text))).lstrip("0")
         assert "".join(filter(str.isdigit, text)).lstrip("0").startswith(count)
+
+
+def test_an_estimate_too_large_for_a_count_is_refused():
+    with pytest.raises(ValueError, match="too large"):
+        parse_decimal("3,8e+42")
