@@ -72,7 +72,7 @@ def megabytes(folder: Path, packed: bool = False) -> float:
 
 
 def presets(inbox: Path, scratch: Path) -> None:
-    print("First run, with 12 weeks of backtest, one process")
+    print("First run, with its backtest, one process")
     for preset, day in PRESETS.items():
         print(f"  {preset:10} {run(new_project(scratch / preset, preset), day, '--inbox', inbox)}")
 
@@ -136,8 +136,9 @@ def municipios(inbox: Path, scratch: Path) -> None:
         largest = max(path.stat().st_size for path in files(project)) / MB
         print(
             f"  {day} {cost}; {len(list((site / 'regions').iterdir()))} regions; "
-            f"site {megabytes(site):.0f} MB in {len(files(site))} files; store {megabytes(store):.0f} MB "
-            f"({megabytes(store, packed=True):.0f} deflated); largest file {largest:.0f} MB"
+            f"site {megabytes(site):.0f} MB in {len(files(site))} files; "
+            f"store {megabytes(store):.0f} MB ({megabytes(store, packed=True):.0f} deflated); "
+            f"largest file {largest:.0f} MB"
         )
 
 

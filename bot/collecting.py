@@ -158,7 +158,7 @@ def _heard_lately(after: Health, source: SourceSettings, reading: Reading) -> He
     if reading.inbox or reading.rehearsal:
         return after
     limit = MAX_SILENCE_WEEKLY if info.weekly else MAX_SILENCE_DAILY
-    if source.name == "cnes":
+    if (source.use or source.name) == "cnes":
         limit = MAX_SILENCE_CAPACITY
     if (reading.today - date.fromisoformat(after.last_news)).days <= limit:
         return after

@@ -1,6 +1,7 @@
 """The project's one table: for each region and series, the rows of exactly one source."""
 
 import difflib
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -31,7 +32,6 @@ class Dataset:
     # The regions that get a page, in the order of the settings.
     published: list[str]
     names: Mapping[str, Mapping[Language, str]]
-    parents: Mapping[str, str]
     # (region, series) -> the name of its source, or FIGURES
     origins: Mapping[tuple[str, str], str]
     figures: tuple[Figure, ...]
@@ -64,11 +64,11 @@ def load(store: Store, settings: Settings, today: date) -> Dataset:
         or dict.fromkeys(LANGUAGES, stored_names.get(region, region))
         for region in present
     }
+    parents = places["parent"].dropna().to_dict()
     return Dataset(
         table=table,
         published=[region for region in dict.fromkeys(listed) if region in present],
-        names=names,
-        parents=places["parent"].dropna().to_dict(),
+        names=_distinct(names, parents),
         origins={(row.region, row.series): row.source for row in chosen.itertuples()},
         figures=settings.figures,
     )
@@ -102,6 +102,20 @@ def unknown_regions(store: Store, settings: Settings, dataset: Dataset) -> list[
                     f"boletim.toml: {setting}: no source has data for {region!r}; {hint}"
                 )
     return messages
+
+
+def _distinct(
+    names: Mapping[str, Mapping[Language, str]], parents: Mapping[str, str]
+) -> dict[str, Mapping[Language, str]]:
+    """Regions that share a name get their parent's id: "São Paulo (SP)" beside the state."""
+    uses = Counter(name["pt"] for name in names.values())
+    containers = set(parents.values())
+    return {
+        region: {language: f"{text} ({parents[region]})" for language, text in name.items()}
+        if uses[name["pt"]] > 1 and region in parents and region not in containers
+        else name
+        for region, name in names.items()
+    }
 
 
 def _figure_rows(figures: tuple[Figure, ...]) -> pd.DataFrame:

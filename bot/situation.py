@@ -92,6 +92,11 @@ class Situation:
         return (self.today - self.last_data).days > self.patience
 
     @property
+    def unrevised(self) -> bool:
+        """Whether it is reported late with no past vintages, so that backtests saw whole weeks."""
+        return any(nowcast.method != "revisions" for nowcast in self.region.nowcasts.values())
+
+    @property
     def quantiles(self) -> Mapping[str, Array]:
         return self.outlook.quantiles if self.outlook else {}
 

@@ -45,7 +45,7 @@
     // Where the bands open from a published value, there is no forecast to report yet.
     const isAnchor = "low50" in row && row.low50 === row.high50 && row.date <= chart.origin * DAY;
     for (const field of isAnchor ? [] : FORECAST) {
-      const label = chart.spec === "ratio" ? "Rt" : labels[field];
+      const label = chart.spec === "ratio" ? "Rt" : row.date <= chart.origin * DAY ? labels.estimate : labels[field];
       if (field in row) lines.push(`${label}: ${number(row[field])}`);
     }
     for (const level of isAnchor ? [] : [50, 95]) {

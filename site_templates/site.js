@@ -64,7 +64,7 @@
   function link({ name, parent, folder }) {
     const anchor = document.createElement("a");
     anchor.href = `regions/${folder}/index.html`;
-    anchor.textContent = parent ? `${name} (${parent})` : name;
+    anchor.textContent = parent && !name.endsWith(`(${parent})`) ? `${name} (${parent})` : name;
     const item = document.createElement("li");
     item.append(anchor);
     return item;

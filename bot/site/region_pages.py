@@ -22,7 +22,7 @@ from forecast.model import WEEKS
 from forecast.outlook import horizons
 from forecast.saturation import FULL, WARNING
 
-# The order of the sections after the lead series.
+# The order of the sections after the lead series; those only estimated go last.
 SERIES = ("cases", "icu", "deaths", "ward", "admissions")
 TABLE_WEEKS = 4
 
@@ -101,7 +101,7 @@ def table_weeks(situation: Situation, series: str) -> list[Week]:
 def _today(situation: Situation, frame: Frame) -> dict[str, Any]:
     region, outlook = situation.region, situation.outlook
     shown = [name for name in SERIES if name in region.reported or name in situation.quantiles]
-    shown.sort(key=lambda name: name != situation.lead)
+    shown.sort(key=lambda name: (name != situation.lead, name not in region.reported))
     charts = {series: target_chart(situation, series) for series in shown}
     if rt := chart_data.rt_series(region, frame.settings.options):
         charts["rt"] = {"spec": "ratio", "blocks": chart_data.rt_chart(rt)}

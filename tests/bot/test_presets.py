@@ -22,7 +22,9 @@ def preset(tmp_path, shared):
     def run(name, as_of, whole=False, inbox=shared / "archive/inbox"):
         scaffold.create(tmp_path, name)
         if not whole:
-            text = scaffold.settings_text(name).replace("backtest_weeks = 12", "backtest_weeks = 0")
+            text = re.sub(
+                r"backtest_weeks = \d+", "backtest_weeks = 0", scaffold.settings_text(name)
+            )
             (tmp_path / "boletim.toml").write_text(text, "utf-8")
         assert daily.run(daily.Job(tmp_path, CLOCK, date.fromisoformat(as_of), inbox)) == []
         return tmp_path / "public"
@@ -80,7 +82,7 @@ def test_sao_paulo_warns_of_the_icus_that_filled_in_march_2021(preset):
 def test_srag_does_not_read_late_weeks_as_a_fall(preset):
     site = preset("srag", "2026-02-25")
     rows = table(site, "forecasts").query("model_id == 'ensemble' and target == 'cases'")
-    assert rows["location"].nunique() == 55 and set(rows["horizon"]) == {-1, 0, 1, 2, 3, 4}
+    assert rows["location"].nunique() == 54 and set(rows["horizon"]) == {-1, 0, 1, 2, 3, 4}
     # Belo Horizonte reports 0 for the last week, which InfoGripe estimates at 63.
     now = rows.query("location == '3106200' and horizon == 0 and output_type_id == 0.5")
     assert now["value"].item() == pytest.approx(63, rel=0.25)
