@@ -81,6 +81,8 @@ def forecast(task: Task, table: pd.DataFrame, as_of: date | None) -> int:
     dated = result.forecasts["reference_date"].iloc[0]
     if as_of and dated != as_of:
         say(f"The forecast is dated {dated}, where the data end, not {as_of}.")
+    if (result.occupancy["basis"] == "estimated").any():
+        say("Some icu and ward forecasts are rough estimates from cases; occupancy.csv lists them.")
     left_out = sorted(
         set(table["region"]) - set(result.forecasts["location"]) - set(result.declined["location"])
     )

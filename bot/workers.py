@@ -4,13 +4,15 @@ import multiprocessing
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from rich.progress import track
 
 from bot.console import messages
+from bot.exits import NotPublished
 from forecast.engine import Mapper
 from scrapers.errors import InputError
 
@@ -31,6 +33,10 @@ def mapper(
         pool = ProcessPoolExecutor(workers, context, initializer=_leave_with_parent)
         try:
             yield _with_progress(pool.map, label)
+        except BrokenProcessPool:
+            raise NotPublished(
+                "a worker process died, perhaps for want of memory; rerun with fewer --workers"
+            ) from None
         finally:
             pool.shutdown(cancel_futures=True)
     else:
@@ -65,7 +71,7 @@ def _with_progress(spread: Mapper, label: str) -> Mapper:
 @contextmanager
 def _cluster(address: str) -> Iterator[Mapper]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
             "--scheduler needs Dask: install Boletim with its `cluster` extra"
@@ -79,7 +85,17 @@ def _cluster(address: str) -> Iterator[Mapper]:
     def spread(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
         # Inputs travel inside each task, so the scheduler can rerun what a lost worker held.
         futures = [client.submit(_Call(function, item), pure=False) for item in items]
-        return (future.result() for future in futures)
+        return map(result, futures)
+
+    def result(future: Any) -> Any:
+        # Dask would wait for ever for a worker to come back.
+        try:
+            while True:
+                with suppress(TimeoutError):
+                    return future.result(timeout=CONNECT_SECONDS)
+                client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except (OSError, CancelledError, KilledWorker) as error:
+            raise NotPublished(f"--scheduler {address}: the cluster was lost ({error})") from None
 
     with client:
         try:

@@ -24,6 +24,7 @@ class Forecast:
     scenarios: pd.DataFrame
     saturation_dates: pd.DataFrame
     icu_daily: pd.DataFrame
+    occupancy: pd.DataFrame
     declined: pd.DataFrame
 
 
@@ -93,6 +94,7 @@ def as_tables(outlooks: Sequence[Outlook]) -> Forecast:
         scenarios=hubverse.scenarios(outlooks),
         saturation_dates=hubverse.saturation_dates(outlooks),
         icu_daily=hubverse.icu_daily(outlooks),
+        occupancy=hubverse.occupancy(outlooks),
         declined=_declined(outlooks),
     )
 

@@ -1,13 +1,14 @@
 """Outlooks as the tables of the public contract (docs/formats.md)."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from forecast.known import Array
-from forecast.model import DAYS, LEVELS
+from forecast.model import DAYS, LEVELS, MEDIAN
 from forecast.outlook import Outlook, horizons
 from forecast.saturation import FULL, WARNING, likely_days
 
@@ -60,12 +61,32 @@ def scenarios(outlooks: Sequence[Outlook]) -> pd.DataFrame:
 def saturation(outlooks: Iterable[Outlook]) -> pd.DataFrame:
     """Every model's chance of reaching 90% of the ICU beds within four weeks."""
     rows = [
-        (model, o.reference_date, o.region, probability, o.capacity.beds, o.capacity.recorded)
+        (model, o.reference_date, o.region, probability, *astuple(o.capacity))
         for o in outlooks
         if o.capacity
         for model, probability in o.saturation.items()
     ]
-    return pd.DataFrame(rows, columns=[*KEY, "probability", "icu_beds", "icu_beds_date"])
+    return pd.DataFrame(
+        rows, columns=[*KEY, "probability", "icu_beds", "icu_beds_date", "icu_other"]
+    )
+
+
+def occupancy(outlooks: Iterable[Outlook]) -> pd.DataFrame:
+    """What the headline's patients rest on, and the number from which their paths start."""
+    rows = [
+        (
+            o.headline,
+            o.reference_date,
+            o.region,
+            target,
+            s.basis,
+            _after(o, -s.age),
+            s.quantiles[MEDIAN],
+        )
+        for o in outlooks
+        for target, s in o.starts.items()
+    ]
+    return pd.DataFrame(rows, columns=[*KEY, "target", "basis", "start_date", "start_value"])
 
 
 def saturation_dates(outlooks: Iterable[Outlook]) -> pd.DataFrame:

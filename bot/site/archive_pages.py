@@ -15,6 +15,8 @@ class ArchiveTask:
     editions: Sequence[Edition]
     # The regions to tabulate, as id -> (folder, names); the download holds all of them.
     regions: Mapping[str, tuple[str, Mapping[Language, str]]]
+    # Regions whose beds hold other patients in unknown number: their chances would mislead.
+    shared_beds: frozenset[str]
 
 
 def address(edition: Edition) -> str:
@@ -35,6 +37,7 @@ def write_archive(frame: Frame, task: ArchiveTask) -> None:
                 edition=edition,
                 by_target={target: own for target, own in by_target.items() if own},
                 regions=task.regions,
+                shared_beds=task.shared_beds,
                 partial=len(outlooks) < len(edition.outlooks),
                 download=downloads.history_path(edition),
             )

@@ -39,6 +39,7 @@ def build_site(store: Store, snapshot: Snapshot, out: Path, spread: Mapper) -> N
     doubts = record.rows(status.doubts(store, snapshot.settings))
     parts = downloads.parts(snapshot)
     names = {s.id: (s.slug, s.names) for s in overview.listed(snapshot)}
+    shared_beds = frozenset(r for r in names if snapshot.situations[r].icu_state == "shared")
 
     with staged(out) as folder:
         frame = write_assets(
@@ -53,7 +54,7 @@ def build_site(store: Store, snapshot: Snapshot, out: Path, spread: Mapper) -> N
             *(partial(write_regions, frame, some) for some in _batches(regions, REGIONS_PER_TASK)),
             *(partial(downloads.write_part, frame, part) for part in parts),
             *(
-                partial(write_archive, frame, ArchiveTask(some, names))
+                partial(write_archive, frame, ArchiveTask(some, names, shared_beds))
                 for some in _batches(editions, days)
             ),
         ]

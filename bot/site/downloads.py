@@ -19,7 +19,15 @@ from scrapers.table import to_csv
 
 # More regions than this make files of tens of megabytes, so they are split and gzipped.
 REGIONS_PER_PART = 300
-TABLES = ("forecasts", "saturation", "scenarios", "saturation_dates", "icu_daily", "observations")
+TABLES = (
+    "forecasts",
+    "saturation",
+    "scenarios",
+    "saturation_dates",
+    "icu_daily",
+    "occupancy",
+    "observations",
+)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import pytest
 from distributed import Client
 
 from bot import workers
+from bot.exits import NotPublished
 from bot.workers import mapper
 from forecast import backtest, forecast_table
 from scrapers import InputError
@@ -31,7 +32,9 @@ def test_two_processes_give_the_same_numbers_as_one():
     pd.testing.assert_frame_equal(shared.scenarios, forecast_table(TABLE, DAY).scenarios)
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_same_numbers_as_one_process(tmp_path):
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_numbers_as_one_process(
+    tmp_path, monkeypatch
+):
     port = free_port()
     address = f"tcp://127.0.0.1:{port}"
     with ExitStack() as stack:
@@ -47,7 +50,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_numbers_as_one_proces
             return process
 
         start("scheduler", "scheduler", f"--port={port}")
-        doomed, _ = (start(n, "worker", address, "--no-nanny", "--nthreads=1") for n in "ab")
+        doomed, spare = (start(n, "worker", address, "--no-nanny", "--nthreads=1") for n in "ab")
         watcher = stack.enter_context(Client(address, timeout=120, set_as_default=False))
         watcher.wait_for_workers(2, timeout=120)
         spread = stack.enter_context(mapper(scheduler=address))
@@ -63,6 +66,11 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_numbers_as_one_proces
         result = job(mapper=sabotaged)
         assert len(unfinished) == 2 and all(unfinished)
         assert len(watcher.nthreads()) == 1
+
+        spare.kill()
+        monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.5)
+        with pytest.raises(NotPublished, match="the cluster was lost"):
+            job(mapper=spread)
     pd.testing.assert_frame_equal(result.forecasts, job().forecasts, check_exact=True)
 
 
