@@ -66,6 +66,8 @@ class Region:
     daily: Mapping[str, Array]
     marks: tuple[Mark, ...] = ()
     nowcasts: Mapping[str, Nowcast] = field(default_factory=dict)
+    # The part of each day's published change that was a dump in one of the region's parts.
+    inherited: Mapping[str, Array] = field(default_factory=dict)
 
     def day(self, index: int) -> date:
         """The date at a non-negative position of this region's arrays."""

@@ -14,7 +14,9 @@ DRAWS = 2000
 WARNING, FULL = 90, 100
 # Between the last observation and the first week, spread grows as time to this power: between a
 # random walk's 0.5 and a wrong slope's 1.
-SPREAD_GROWTH = 0.7
+SPREAD_GROWTH = 0.6
+# Variance of one day's count that is gone the next, where a week's whole error has 3.
+DAILY_SCATTER = 0.5
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,10 @@ def daily_quantiles(start: Array, age: int, quantiles: Array) -> Array:
 
 def daily_paths(start: Array, age: int, quantiles: Array, rng: np.random.Generator) -> Array:
     """(DRAWS, DAYS) paths of ICU patients; each day's values follow `daily_quantiles`."""
-    covariance = error_covariance(np.arange(1.0, DAYS + 1) + age)
+    days = np.arange(1.0, DAYS + 1) + age
+    covariance = error_covariance(days)
+    # A threshold is reached on a busy day, so the ups and downs around the course count too.
+    covariance = covariance + np.minimum.outer(days, days) / 7 + DAILY_SCATTER * np.eye(DAYS)
     if start[-1] > start[0]:
         # An error in today's level stays in every later day.
         covariance = covariance + covariance[6, 6]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -21,6 +22,9 @@ SERIES = (
     *("icu_beds", "ward_beds", "icu_other", "active", "suspected"),
     *("cases_estimate", "cases_estimate_low", "cases_estimate_high"),
 )
+
+# A part's dump is taken out of its parent's day once it makes up this share of it.
+INHERITED_SHARE = 0.2
 
 
 def visible(table: pd.DataFrame, day: date) -> pd.DataFrame:
@@ -86,6 +90,10 @@ def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Kno
             daily=daily,
             marks=marks,
         )
+    for name in CUMULATIVE:
+        for parent, excess in _dumps_of_parts(regions, name).items():
+            waived_days = cleaning.on_days(waivers[parent, name], reference_date, len(excess))
+            regions[parent] = _without(regions[parent], name, excess, holidays, waived_days)
     for name in EPIDEMIC:
         regions |= with_nowcasts(regions, name, revisions[name], incomplete_weeks)
     return Known(reference_date, regions)
@@ -131,3 +139,37 @@ def _clean(
                 )
             ]
     return daily, tuple(sorted(marks, key=lambda mark: mark.day))
+
+
+def _dumps_of_parts(regions: Mapping[str, Region], name: str) -> dict[str, Array]:
+    """For each parent, the counts that cleaning took out of its parts on each day."""
+    excess: dict[str, Array] = {}
+    for region in regions.values():
+        parent = regions.get(region.parent or "")
+        if parent is None or parent is region or name not in parent.reported:
+            continue
+        for mark in region.marks:
+            if mark.series == name and mark.kind == "dump" and mark.day > parent.start:
+                days = excess.setdefault(parent.id, np.zeros(len(parent.reported[name])))
+                kept = region.daily[name][(mark.day - region.start).days]
+                days[(mark.day - parent.start).days] += mark.size - kept
+    return excess
+
+
+def _without(region: Region, name: str, excess: Array, holidays: Flags, waived: Flags) -> Region:
+    """A parent cleaned again without its parts' dumps, which its own size would hide."""
+    total = region.reported[name]
+    change = np.diff(total, prepend=np.nan)
+    # If the parent did not grow by that much, it has another source or another day for them.
+    shared = (excess < change) & (excess > INHERITED_SHARE * change) & ~waived
+    if not shared.any():
+        return region
+    excess = np.where(shared, excess, 0.0)
+    daily, _ = cleaning.new_counts(total - excess.cumsum(), holidays[-len(total) :], waived)
+    dumps = {Mark(region.day(int(i)), name, "dump", float(change[i])) for i in shared.nonzero()[0]}
+    return replace(
+        region,
+        daily={**region.daily, name: daily},
+        marks=tuple(sorted({*region.marks, *dumps}, key=lambda m: (m.day, m.series, m.kind))),
+        inherited={**region.inherited, name: excess},
+    )

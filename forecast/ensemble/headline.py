@@ -17,7 +17,7 @@ from forecast.model import WEEKS, Model, NoForecast, Prediction, Predictions
 from forecast.options import Options
 
 # The usual error of the log level for each week ahead, before any has been seen.
-DRIFT_COUNTS, DRIFT_OCCUPANCY = 0.12, 0.09
+DRIFT_COUNTS, DRIFT_OCCUPANCY = 0.16, 0.1
 
 
 def pooled_model(model_id: str) -> Model:

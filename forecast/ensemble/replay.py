@@ -123,6 +123,8 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
         filled = cleaning.fill_gaps(total)
         published[row] = filled[ends] - filled[ends - 7]
         face_value[row] = total[ends] - total[ends - 7]
+        if name in region.inherited:
+            total = total - np.nancumsum(_last(region.inherited[name], length))
         waivers = (day for *key, day in options.waivers if key == [region.id, name])
         waived = cleaning.on_days(waivers, known.reference_date, length)
         _count_windows(total, holidays, waived, ends, silence, days[row], gap[row])
