@@ -5,6 +5,7 @@ from pathlib import Path
 import jinja2
 from jinja2.bccache import Bucket
 
+import site_templates
 from bot import sentences
 from bot.settings import Language, Settings
 from bot.words import Words
@@ -27,6 +28,13 @@ class _Compiled(jinja2.BytecodeCache):
 
 
 _COMPILED = _Compiled()
+
+
+def template_sources(project: Path) -> list[bytes]:
+    """The content of every template, built-in or not: if one changes, any page may."""
+    folders = (Path(site_templates.__file__).parent, project / "templates")
+    paths = [path for folder in folders for path in sorted(folder.rglob("*"))]
+    return [path.read_bytes() for path in paths if path.is_file() and path.suffix != ".pyc"]
 
 
 class Renderer:

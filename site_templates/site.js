@@ -7,8 +7,8 @@
 
   // Only the reader's clock can tell that the site has stopped being rebuilt.
   const stale = document.querySelector(".stale");
-  const age = Math.floor((Date.now() - Date.parse(stale.dataset.built)) / DAY);
-  if (age > Number(stale.dataset.patience)) {
+  const age = stale && Math.floor((Date.now() - Date.parse(stale.dataset.built)) / DAY);
+  if (stale && age > Number(stale.dataset.patience)) {
     stale.textContent = stale.dataset.text.replace("#", age.toLocaleString(language));
     stale.hidden = stale.parentNode.hidden = false;
   }

@@ -1,12 +1,17 @@
-"""A permanent page for each past forecast."""
+"""A permanent page and download for each past forecast, written once and then carried over."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
 
 from bot.settings import Language
 from bot.site import downloads
-from bot.site.pages import Frame
+from bot.site.pages import FOLDERS, Frame
+from bot.site.publishing import STAMPS
 from bot.store.forecasts import Edition
+from bot.templating import template_sources
 from forecast.known import TARGETS
 
 
@@ -24,6 +29,34 @@ def address(edition: Edition) -> str:
     return f"archive/{edition.reference_date}{ending}.html"
 
 
+def carry_over(frame: Frame, task: ArchiveTask, last_build: Path) -> list[Edition]:
+    """Copy what the last build made from the very same inputs, and return the other editions."""
+    shared = (
+        metadata.version("boletim"),
+        template_sources(frame.project),
+        frame.settings.site,
+        frame.assets,
+        task.regions,
+        sorted(task.shared_beds),
+    )
+    common = hashlib.sha256(repr(shared).encode()).hexdigest()
+    before = (
+        set((last_build / STAMPS).read_bytes().split()) if (last_build / STAMPS).is_file() else ()
+    )
+    stamps, left = [], []
+    for edition in task.editions:
+        stamps.append(hashlib.sha256((common + edition.checksum).encode()).hexdigest().encode())
+        pages = [folder + address(edition) for folder in FOLDERS.values()]
+        paths = [downloads.history_path(edition), *pages]
+        if stamps[-1] in before and all((last_build / path).is_file() for path in paths):
+            for path in paths:
+                frame.write(path, (last_build / path).read_bytes())
+        else:
+            left.append(edition)
+    frame.write(STAMPS, b"\n".join(stamps))
+    return left
+
+
 def write_archive(frame: Frame, task: ArchiveTask) -> None:
     writers = frame.writers()
     for edition in task.editions:
@@ -35,6 +68,7 @@ def write_archive(frame: Frame, task: ArchiveTask) -> None:
                 address(edition),
                 "archive-day.html",
                 edition=edition,
+                permanent=True,
                 by_target={target: own for target, own in by_target.items() if own},
                 regions=task.regions,
                 shared_beds=task.shared_beds,

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -28,7 +29,7 @@ from scrapers.collect import describe
 
 # A task is worth a second or two of pages.
 REGIONS_PER_TASK = 100
-EDITIONS_PER_TASK = 50
+FORECASTS_PER_TASK = 1500
 MAX_DOUBTS_SHOWN = 100
 
 
@@ -48,14 +49,15 @@ def build_site(store: Store, snapshot: Snapshot, out: Path, spread: Mapper) -> N
             )
         )
         regions = _region_tasks(snapshot, editions, records, notes, doubts)
-        # A task holds a bounded number of forecasts, whether of many days or of many regions.
-        days = max(1, min(EDITIONS_PER_TASK, 2000 // len(snapshot.situations)))
+        archive = ArchiveTask(editions, names, shared_beds)
+        unbuilt = archive_pages.carry_over(frame, archive, out)
+        days = max(1, FORECASTS_PER_TASK // len(snapshot.situations))
         tasks = [
             *(partial(write_regions, frame, some) for some in _batches(regions, REGIONS_PER_TASK)),
             *(partial(downloads.write_part, frame, part) for part in parts),
             *(
-                partial(write_archive, frame, ArchiveTask(some, names, shared_beds))
-                for some in _batches(editions, days)
+                partial(write_archive, frame, replace(archive, editions=some))
+                for some in _batches(unbuilt, days)
             ),
         ]
         list(spread(_perform, tasks))

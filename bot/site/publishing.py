@@ -11,6 +11,8 @@ from scrapers import InputError
 
 # Lists the files that builds have written here; no other file is ever replaced or deleted.
 LEDGER = ".boletim-files"
+# Says what the past forecasts' files were made from, so that a build can reuse them.
+STAMPS = ".boletim-stamps"
 STAGING = ".boletim-building"
 
 
@@ -40,9 +42,12 @@ def _move_in(staging: Path, out: Path) -> None:
             "move it away or publish to another folder"
         )
     _write_ledger(out, ours | built)
+    if STAMPS in changed:
+        # Until every file is in place, no stamp may vouch for one.
+        (out / STAMPS).unlink()
     # Pages go after what they load.
     order = sorted(built - present, key=lambda name: (name.endswith(".html"), name))
-    for name in (*order, *sorted(changed)):
+    for name in sorted((*order, *sorted(changed)), key=lambda name: name == STAMPS):
         (out / name).parent.mkdir(parents=True, exist_ok=True)
         (staging / name).replace(out / name)
     for name in sorted(ours - built, key=lambda name: not name.endswith(".html")):

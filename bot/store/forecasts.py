@@ -1,7 +1,7 @@
 """Forecasts in the store: one line of JSON per region, written once."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -20,15 +20,18 @@ Kind = Literal["issued", "recomputed"]
 KINDS: tuple[Kind, ...] = ("issued", "recomputed")
 # About 10 MB a file.
 REGIONS_PER_FILE = 2000
+# Years of editions are held at once, and these fields would be most of their memory.
+_WITHOUT_DETAIL: dict[str, Any] = {"parameters": {}, "effect": None, "chances": {}}
 
 
 @dataclass(frozen=True)
 class Edition:
-    """The forecasts of one kind and reference date."""
+    """The forecasts of one kind and reference date, with only what is scored and tabulated."""
 
     kind: Kind
     reference_date: date
     outlooks: Mapping[str, Outlook]
+    checksum: str
 
 
 class Archive:
@@ -50,22 +53,26 @@ class Archive:
 
     def read(self, path: str) -> list[Outlook]:
         if path not in self._files:
-            lines = self._store.read(path).splitlines()
-            self._files[path] = [_decode(json.loads(line)) for line in lines]
+            self._files[path] = [_decode(record) for record in self._records(path)]
         return self._files[path]
+
+    def _records(self, path: str) -> Iterator[dict[str, Any]]:
+        return map(json.loads, self._store.read(path).splitlines())
 
     def edition(self, kind: Kind, day: date) -> Edition:
         """Where a model forecast a region twice for one date, the first is the record."""
         outlooks: dict[str, Outlook] = {}
-        for path in self.paths.get((kind, day), ()):
-            for outlook in self.read(path):
+        paths = self.paths.get((kind, day), ())
+        for path in paths:
+            for record in self._records(path):
+                outlook = _decode(record | _WITHOUT_DETAIL)
                 first = outlooks.setdefault(outlook.region, outlook)
                 if outlook.predictions.keys() - first.predictions.keys():
                     added = {m: p for m, p in outlook.predictions.items() if m != first.headline}
                     outlooks[first.region] = replace(
                         first, predictions=added | {**first.predictions}
                     )
-        return Edition(kind, day, outlooks)
+        return Edition(kind, day, outlooks, "".join(map(self._store.checksum, paths)))
 
     def editions(self) -> list[Edition]:
         return [self.edition(kind, day) for kind, day in self.paths]

@@ -53,6 +53,9 @@ class Store:
             raise InputError(f"{file}: this store file is damaged or was edited. {_RESTORE}")
         return content
 
+    def checksum(self, path: str) -> str:
+        return self._files[path]
+
     def verify(self) -> None:
         for path in self._files:
             self.read(path)

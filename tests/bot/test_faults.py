@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from bot import daily, dataset, scaffold, settings
-from bot.site.publishing import LEDGER, STAGING
+from bot.site.publishing import LEDGER, STAGING, STAMPS
 from bot.store import notes
 from bot.store.forecasts import Archive
 from bot.store.ledger import Store
@@ -55,7 +55,7 @@ def assert_whole(folder, start, calm):
     old, new = site(start), site(calm)
     for name, content in site(folder).items():
         assert name == LEDGER or content in (old.get(name), new.get(name)), name
-    assert old.keys() & new.keys() <= site(folder).keys()
+    assert (old.keys() & new.keys()) - {STAMPS} <= site(folder).keys()
     for page in ("index.html", "regions/a/index.html", "notes/index.html"):
         path = folder / "public" / page
         for tag in soup(path).select("[href], [src]"):

@@ -13,7 +13,7 @@ import pytest
 
 from bot import daily
 from bot.settings import Site
-from bot.site import charts
+from bot.site import charts, downloads
 from bot.situation import slug
 from bot.words import Words
 from scrapers import InputError
@@ -216,6 +216,20 @@ def test_building_again_changes_nothing_and_a_new_address_keeps_guids_and_dates(
     build("https://elsewhere.test")
     assert identities(tmp_path) == identities(site.public)
     assert "<link>https://elsewhere.test/notes/" in (tmp_path / "feed.xml").read_text()
+    assert "elsewhere.test" in (tmp_path / "archive/2020-06-01.html").read_text()
+
+
+def test_past_forecasts_are_carried_over_and_equal_a_fresh_build(project, tmp_path, monkeypatch):
+    p = project()
+    p.run(publish=True)
+    written, real = [], downloads.write_history
+    monkeypatch.setattr(
+        downloads, "write_history", lambda f, e: (written.append(e.reference_date), real(f, e))
+    )
+    p.run(after(1), publish=True)
+    assert written == [after(1)]
+    daily.build(daily.Job(p.folder, CLOCK, out=tmp_path / "fresh"))
+    assert tree(p.public) == tree(tmp_path / "fresh")
 
 
 def test_an_operator_names_the_site_and_overrides_a_template(project):
