@@ -35,7 +35,7 @@ def forecast_region(
         paths = _by_chaos(structure, fit)
     ceiling = region.population or _NO_CEILING
     draws, fitted = {}, _fitted(structure, fit)
-    if region.incidence == "cases":
+    if fit.series == "cases":
         expected = paths["cases"] * discrepancy(fit.noise.spread, fit.gap, _DRAWS, rng)
         draws["cases"] = counts_around(np.minimum(expected, ceiling), rng)
     central = _central_run(structure, fit)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecast.known import Array, Region
+from forecast.known import MAX_SILENCE_DAILY, Array, Region
 from forecast.mechanistic.calibration import evolve, spread
 from forecast.mechanistic.noise import Noise, measure_noise
 from forecast.mechanistic.solver import Ramp
@@ -33,6 +33,7 @@ _STATE_SD = 0.1
 class Fit:
     """The best candidates of a window, one in each lane. Day 0 is the eve of its first day."""
 
+    series: str  # cases or admissions
     solution: Array
     population: float
     reproduction: Array  # at the end of the window, were everyone susceptible
@@ -51,21 +52,21 @@ def fit_window(
     structure: Structure, region: Region, options: Options, rng: np.random.Generator
 ) -> Fit:
     """Raises NoForecast where there is no incidence, or too little of it."""
-    incidence, gap = _incidence(region)
+    series, incidence, gap = _incidence(region)
     weeks = min(WINDOW_WEEKS, len(incidence) // 7)
     days = 7 * weeks
     observed = incidence[len(incidence) - days :].reshape(weeks, 7).sum(axis=1, keepdims=True)
     if weeks < MIN_WEEKS:
         raise NoForecast("too_little_data", f"{len(incidence)} days; {7 * MIN_WEEKS} are needed")
     if observed.sum() < MIN_CASES:
-        raise NoForecast("too_little_data", f"under {MIN_CASES} {region.incidence} in {days} days")
+        raise NoForecast("too_little_data", f"under {MIN_CASES} {series} in {days} days")
 
-    past = np.r_[_before_first_day(region, incidence), incidence]
+    past = np.r_[_before_first_day(region, series, incidence), incidence]
     start = len(past) - days
     # A trickle of imports, without which an outbreak after a quiet spell would have no source.
     trickle = 0.02 * observed.sum() / days
     state = structure.state_after(np.maximum(past[: start + structure.delay_days], trickle))
-    notified, people = _notified_population(structure, region, options, past)
+    notified, people = _notified_population(structure, region, series, options, past)
     population = people / structure.cases_per_infection
     susceptible = 1 - past[-_IMMUNITY_DAYS:start].sum() / people
 
@@ -105,33 +106,39 @@ def fit_window(
     if not np.isfinite(found.costs).all():
         raise NoForecast("failed", "the equations diverge on this series")
     solution, reproduction, ramp = simulate(spread(cost, bounds, found, rng, drifting))
-    return Fit(solution, population, reproduction, ramp, gap, notified, noise)
+    return Fit(series, solution, population, reproduction, ramp, gap, notified, noise)
 
 
-def _incidence(region: Region) -> tuple[Array, int]:
-    usable = region.usable(region.incidence) if region.incidence else None
-    if usable is not None:
-        return usable
+def _incidence(region: Region) -> tuple[str, Array, int]:
+    """The series that stands for infections, its values, and the days since its last one."""
+    if region.incidence and (usable := region.usable(region.incidence)):
+        return region.incidence, *usable
+    # Bulletins that go on repeating one total have paused, not stopped; cleaning bounds the pause.
+    published = region.reported.get("cases", np.empty(0))[-MAX_SILENCE_DAILY:]
+    cases = region.daily.get("cases", np.empty(0))
+    seen = np.flatnonzero(np.isfinite(cases))
+    if seen.size and np.isfinite(published).any():
+        return "cases", cases[seen[0] : seen[-1] + 1], len(cases) - 1 - int(seen[-1])
     if "cases" in region.reported or "admissions" in region.reported:
         raise NoForecast("too_little_data", "no recent cases or admissions")
     raise NoForecast("not_applicable", "needs cases or admissions")
 
 
-def _before_first_day(region: Region, incidence: Array) -> Array:
+def _before_first_day(region: Region, series: str, incidence: Array) -> Array:
     """Cases before the series begins: the first week's rate, for as long as its total allows."""
     rate = incidence[:7].mean()
     totals = region.reported.get("cases", np.empty(0))
     totals = totals[np.isfinite(totals)]
-    earlier = totals[0] if region.incidence == "cases" and totals.size else np.inf
+    earlier = totals[0] if series == "cases" and totals.size else np.inf
     return np.asarray(np.clip(earlier - rate * np.arange(_IMMUNITY_DAYS), 0, rate)[::-1])
 
 
 def _notified_population(
-    structure: Structure, region: Region, options: Options, past: Array
+    structure: Structure, region: Region, series: str, options: Options, past: Array
 ) -> tuple[float, float]:
     """The share of infections that the series counts, and the population times that share."""
     share = structure.notified
-    if region.incidence == "admissions":
+    if series == "admissions":
         share *= options.icu_share + options.ward_share
     recent = float(past[-_IMMUNITY_DAYS:].sum())
     if not region.population:

@@ -227,7 +227,7 @@ def _validation(name: str, observed: Array) -> Reproduction:
     """Fit 20 days and forecast the next 10. Near-equal fits forecast apart, so several are run."""
     problem = _problem(name, observed[:, :20])
     fits = [fit(problem, generator(seed, "ufjf-01", name))[0] for seed in range(_VALIDATION_SEEDS)]
-    p = Parameters(*np.transpose(fits))
+    p = Parameters(*np.array(fits).T)
     forecasts = active(simulate(PLACES[name], p, 29), p)[20:]
     errors = np.abs(forecasts / observed[0, 20:30, None] - 1).max(axis=0)
     median = int(errors.argsort()[len(fits) // 2])

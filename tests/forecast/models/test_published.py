@@ -21,7 +21,7 @@ LOW, HIGH = 1, 21  # the 95% interval
 def region(population=None, weekly=False, **daily):
     daily = {name: np.array(values, dtype=float) for name, values in daily.items()}
     reported = {
-        name: np.nancumsum(values) if name in ("cases", "deaths") else values
+        name: np.cumsum(values) if name in ("cases", "deaths") else values
         for name, values in daily.items()
     }
     return Region("town", None, population, date(2020, 3, 1), weekly, reported, daily)
@@ -191,6 +191,12 @@ def test_a_silence_is_bridged_and_widens_the_forecast():
     late = predict(ufjf_sird, region(cases=np.r_[cases, [np.nan] * 7])).quantiles["cases"]
     assert late[:3] == pytest.approx(prompt[1:], rel=1e-9, abs=0.05 * prompt.max())
     assert late[0, HIGH] / late[0, LOW] > prompt[0, HIGH] / prompt[0, LOW]
+
+
+def test_bulletins_that_repeat_one_total_for_weeks_are_bridged():
+    place = region(cases=np.r_[steady(100), [np.nan] * 17])
+    stuck = replace(place, reported={"cases": np.nancumsum(place.daily["cases"])})
+    assert predict(ufjf_sird, stuck).quantiles["cases"][0, MEDIAN] == pytest.approx(700, rel=0.1)
 
 
 def test_nearly_full_hospitals_slow_the_nine_compartments():
