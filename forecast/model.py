@@ -11,7 +11,7 @@ from forecast.known import CUMULATIVE, Array, Known, Region
 from forecast.options import Options
 
 # The forecast hubs' 23 quantile levels.
-LEVELS: Array = np.round(np.r_[0.01, 0.025, np.arange(1, 20) / 20, 0.975, 0.99], 3)
+LEVELS: Array = np.r_[0.01, 0.025, np.arange(1, 20) / 20, 0.975, 0.99]
 MEDIAN = 11
 WEEKS = 4
 DAYS = 7 * WEEKS

@@ -147,7 +147,7 @@ def _ordered(effect: Effect) -> Effect:
     """Less contact never shows as more illness, even where a model's wave would burn out."""
     bounds = {"optimistic": np.minimum, "pessimistic": np.maximum}
     ratios: dict[str, dict[str, Array]] = {
-        scenario: {t: np.round(bound(effect.ratios[scenario][t], 1), 3) for t in TARGETS}
+        scenario: {t: bound(effect.ratios[scenario][t], 1).round(3) for t in TARGETS}
         for scenario, bound in bounds.items()
     }
     rt = {scenario: round(float(effect.rt[scenario]), 2) for scenario in SCENARIOS}

@@ -31,7 +31,7 @@ TOWNS = (
     Town(
         "Porto do Ipê",
         920_000,
-        112,
+        175,
         ((0, 1.45), (45, 1.25), (65, 0.88), (92, 0.9), (108, 1.3), (152, 1.3)),
     ),
     Town(
@@ -40,8 +40,8 @@ TOWNS = (
         45,
         ((0, 1.3), (55, 1.35), (75, 1.3), (92, 0.85), (152, 0.85)),
     ),
-    Town("Lagoa das Garças Azuis", 260_000, 40, ((0, 1.35), (45, 1.2), (65, 1.0), (152, 1.06))),
-    Town("Vila Jabuticaba", 60_000, 12, ((0, 0.7), (80, 0.8), (120, 1.1), (152, 1.2))),
+    Town("Lagoa das Garças Azuis", 260_000, 60, ((0, 1.35), (45, 1.2), (65, 1.0), (152, 1.06))),
+    Town("Vila Jabuticaba", 60_000, 20, ((0, 0.7), (80, 0.8), (120, 1.1), (152, 1.2))),
 )
 # One town finds duplicates in its records and lowers its total.
 CORRECTION_TOWN, CORRECTION_DAY, CORRECTION_SHARE = 1, 101, 0.06

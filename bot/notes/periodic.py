@@ -19,7 +19,7 @@ from forecast.outlook import Outlook, horizons
 from forecast.scores import BOUNDS
 
 # Regions told in full; the next most urgent get a row of a table each.
-FEATURED = 5
+FEATURED = 4
 TABULATED = 60
 # Where the newest weeks are still being reported, an older note is the last that can be checked.
 NOTES_CHECKED = 12

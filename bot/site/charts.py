@@ -15,10 +15,12 @@ from bot.words import Words
 
 HEIGHT = 250
 ROWS = alt.NamedData(name="rows")
-# Labels such as "20k". The words come from parameters, so that one chart serves every language.
+# Labels such as "20k", for the axis of a scale. The words come from parameters, so that one chart
+# serves every language.
 COUNTS = (
     "datum.value >= 1e6 ? format(datum.value / 1e6, ',~f') + million : "
-    "datum.value >= 1e4 ? format(datum.value / 1e3, ',~f') + thousand : format(datum.value, ',~f')"
+    "datum.value >= 1e3 && domain('{scale}')[1] >= 1e4 ? "
+    "format(datum.value / 1e3, ',~f') + thousand : format(datum.value, ',~f')"
 )
 RATIOS = "format(datum.value, '.2~f')"
 
@@ -41,8 +43,8 @@ def _built() -> dict[str, dict[str, Any]]:
     # Validation is most of Altair's time. A test does it once instead of every build.
     with debug_mode(False):
         charts = {
-            "timeline": _timeline(alt.Scale(zero=True), COUNTS),
-            "timeline-log": _timeline(alt.Scale(type="log", nice=False), COUNTS),
+            "timeline": _timeline(alt.Scale(zero=True), COUNTS.format(scale="y")),
+            "timeline-log": _timeline(alt.Scale(type="log", nice=False), COUNTS.format(scale="y")),
             "ratio": _timeline(alt.Scale(zero=False), RATIOS),
             "ratio-log": _timeline(alt.Scale(type="log", nice=False), RATIOS),
             "chance": _timeline(alt.Scale(domain=[0, 1]), "format(datum.value, '.0%')"),
@@ -111,7 +113,7 @@ def _timeline(scale: alt.Scale, labels: str) -> Any:
 
 
 def _models(scale: alt.Scale) -> Any:
-    axis = alt.Axis(tickCount=4, labelExpr=COUNTS, labelOverlap="greedy")
+    axis = alt.Axis(tickCount=4, labelExpr=COUNTS.format(scale="x"), labelOverlap="greedy")
     rows = alt.Chart(ROWS).encode(
         y=alt.Y("model:N", sort=None, title=None, axis=alt.Axis(domain=False, ticks=False)),
     )

@@ -53,7 +53,7 @@ def test_technical_notes_keep_their_cadence_and_check_the_last_one(project):
     outcome = epidemic()["cases"].diff(7)[99]
     assert (first.day, second.title["en"]) == (DAY, "Technical note 2: COVID-19 on 8 June 2020")
     assert "This is the first note" in first.body["en"]
-    assert "Cases, 8 Jun (note 1)" in second.body["en"]
+    assert "A: forecast of note 1" in second.body["en"] and "<small>8 Jun<" in second.body["en"]
     assert f"<td>{outcome:,.0f}</td>" in second.body["en"]
 
 

@@ -36,6 +36,6 @@ def test_format_1_opens_whole_and_takes_another_day(project):
     assert (
         "urn:uuid:b3aa5e91-8c01-5adc-8744-03775c24df83" in (project / "public/feed.xml").read_text()
     )
-    assert "Cases, 13 Apr (note 1)" in page_text(project / "public/en/notes/2020-04-13-2.html")
+    assert "A: forecast of note 1" in page_text(project / "public/en/notes/2020-04-13-2.html")
     observed = pd.read_csv(project / "public/data/observations.csv")
     assert observed.query("date == '2020-04-05'")["as_of"].tolist() == ["2020-04-05", "2020-04-07"]
