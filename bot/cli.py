@@ -1,5 +1,6 @@
 """The `boletim` command. Each command imports its work late, so that `--help` answers at once."""
 
+import io
 import os
 import sys
 from datetime import UTC, date, datetime
@@ -235,6 +236,9 @@ def reproduce(
 
 def main() -> None:
     """Run a command. A user's mistake ends in one message and an exit status, not a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that lacks a name's letters must not end the command.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except BrokenPipeError:

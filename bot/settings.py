@@ -50,6 +50,12 @@ def _in_both(value: Any) -> Any:
     return dict.fromkeys(LANGUAGES, value)
 
 
+def _filled(text: dict[Language, str]) -> dict[Language, str]:
+    if not all(words.strip() for words in text.values()):
+        raise ValueError("write something, or remove the setting")
+    return text
+
+
 def web_address(url: str) -> str:
     """A site's address, ending in a slash."""
     parts = urlsplit(url)
@@ -83,7 +89,7 @@ class Link(Section):
 
 
 class Site(Section):
-    title: Text = {"pt": "Boletim", "en": "Boletim"}
+    title: Annotated[Text, AfterValidator(_filled)] = {"pt": "Boletim", "en": "Boletim"}
     organisation: Text = {"pt": "", "en": ""}
     disease: Text = {"pt": "COVID-19", "en": "COVID-19"}
     base_url: Annotated[str, AfterValidator(web_address)] = "http://localhost:8000/"
@@ -241,10 +247,15 @@ class Settings(Section):
         )
 
 
+def read_typed(path: Path, name: str) -> str:
+    """A file that a person wrote, in any encoding. Text pasted from the web has no-break spaces."""
+    text = decode(path.read_bytes(), name)
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+
+
 def read_toml(path: Path) -> dict[str, Any]:
-    text = decode(path.read_bytes(), str(path))
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(read_typed(path, str(path)))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path}: {error}. Text goes in straight quotes, a date is 2020-07-15 or in quotes, "

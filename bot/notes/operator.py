@@ -9,13 +9,12 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 
 from bot.console import say
-from bot.settings import LANGUAGES, Language
+from bot.settings import LANGUAGES, Language, read_typed
 from bot.situation import slug
 from bot.snapshot import Snapshot
 from bot.store.notes import Note
 from scrapers import InputError
 from scrapers.dates import parse_date
-from scrapers.text import decode
 
 SUMMARY_LENGTH = 300
 # Raw HTML stays text, and images are off because they could load from another host.
@@ -48,10 +47,7 @@ def operator_notes(snapshot: Snapshot, earlier: Sequence[Note]) -> tuple[list[No
 
 
 def _read(stem: str, paths: dict[Language, Path], snapshot: Snapshot) -> Note:
-    texts = {
-        language: "\n".join(decode(path.read_bytes(), f"notes/{path.name}").splitlines())
-        for language, path in paths.items()
-    }
+    texts = {language: read_typed(path, f"notes/{path.name}") for language, path in paths.items()}
     if not all(text.strip() for text in texts.values()):
         raise InputError(f"notes/{stem}.md: the file is empty; write in it or remove it")
     parsed = {

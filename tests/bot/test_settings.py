@@ -28,7 +28,7 @@ def test_minas_shows_all_five_published_models(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_settings_read_the_same_however_they_were_saved(tmp_path, encoding):
     text = f'{SOURCE}{FIGURE}date = "5 de abril de 2020"\nicu_beds = "1.234"\n'
-    text += '[scenarios]\noptimistic = "0,7"\n'
+    text += '[scenarios]\noptimistic =\N{NO-BREAK SPACE}"0,7"\n'
     loaded = load(tmp_path, text.replace("\n", "\r\n"), encoding)
     (figure,) = loaded.figures
     assert (figure.region, figure.date, figure.icu_beds) == ("3136702", date(2020, 4, 5), 1234)
@@ -44,6 +44,7 @@ def test_settings_read_the_same_however_they_were_saved(tmp_path, encoding):
         ('[site]\nbase_url = "example.org"', "site.base_url: write a full address"),
         ('[site]\nlinks = [{title = "x", url = "javascript:1"}]', "site.links #1.url"),
         ("[scenarios]\noptimistic = 1.5", r"scenarios.optimistic: .*\(found 1.5\)"),
+        ('[site]\ntitle = ""', "site.title: write something"),
         ("[notes]\nalert_above = 0.1", "alerts would flap"),
         (f"{FIGURE}date = 2020-04-15\nicu_beds = 1.000", "figures #1.icu_beds: .*without dots"),
         (f'{FIGURE}date = "03/04/2020"\nicu = 1', "figures #1.date"),
