@@ -37,6 +37,10 @@ UNDONE_WITHIN = 7
 DUMP_RATIO_DAY, DUMP_RATIO_WEEK = 3.0, 8.0
 # The weekday pattern is averaged over this many weeks on each side.
 PATTERN_WEEKS = 6
+# Days cleaned before a past window, to know what is usual when it begins.
+RUN_UP_DAYS = 28
+# Fewer days than this give no level to start a forecast from.
+MIN_DAYS = 7
 
 
 def fill_gaps(values: Array) -> Array:
@@ -107,6 +111,40 @@ def new_counts(total: Array, holidays: Flags, waived: Flags) -> tuple[Array, Kin
     _absorb_corrections(total, ends, kinds, daily)
     _remove_weekday_pattern(daily, ends)
     return daily, kinds
+
+
+@njit(cache=True)
+def past_windows(
+    total: Array,
+    holidays: Flags,
+    waived: Flags,
+    origins: NDArray[np.int64],
+    silence: int,
+    windows: Array,
+    gaps: Array,
+) -> None:
+    """Fill in, for each origin, the last cleaned days as seen from it and the days since then.
+
+    An origin is skipped if nothing was published in the `silence` days before it. (This lives
+    here because numba's cache does not notice changes in a function called from another file.)
+    """
+    width = windows.shape[1]
+    for row, origin in enumerate(origins):
+        stop = origin + 1
+        while stop > origin - silence and np.isnan(total[stop - 1]):
+            stop -= 1
+        if np.isnan(total[stop - 1]):
+            continue
+        start = stop - width - RUN_UP_DAYS
+        daily, _ = new_counts(total[start:stop], holidays[start:stop], waived[start:stop])
+        last = len(daily) - 1
+        while last >= 0 and np.isnan(daily[last]):
+            last -= 1
+        if last < MIN_DAYS or np.isnan(daily[last + 1 - MIN_DAYS]):
+            continue
+        gaps[row] = origin - start - last
+        for back in range(min(width, last + 1)):
+            windows[row, width - 1 - back] = daily[last - back]
 
 
 @njit(cache=True)
@@ -252,20 +290,25 @@ def _remove_weekday_pattern(daily: Array, ends: NDArray[np.int64]) -> None:
     if len(ends) < 10 or ends[-1] - ends[0] < 21:
         return
     first, last = ends[0] + 1, ends[-1]
+    # The mean of each day's week, or 0 on days whose report covers most of a week by itself.
     week = np.zeros(len(daily))
+    for k in range(1, len(ends)):
+        if ends[k] - ends[k - 1] <= 4:
+            for day in range(ends[k - 1] + 1, ends[k] + 1):
+                centre = min(max(day, first + 3), last - 3)
+                week[day] = _mean(daily, centre - 3, centre + 4)
+    adjusted, before, after = np.zeros(len(daily)), 0.0, 0.0
     for day in range(first, last + 1):
-        centre = min(max(day, first + 3), last - 3)
-        week[day] = _mean(daily, centre - 3, centre + 4)
-    adjusted = np.zeros(len(daily))
-    for day in range(first, last + 1):
+        if week[day] == 0:
+            continue
         excess, weight = 0.0, 0.5  # half a week's belief that there is no pattern
         for other in range(day - 7 * PATTERN_WEEKS, day + 7 * PATTERN_WEEKS + 1, 7):
-            if first + 3 <= other <= last - 3 and other != day:
+            if first + 3 <= other <= last - 3 and other != day and week[other] > 0:
                 # Weeks with few counts say little about the pattern.
                 excess += (daily[other] - week[other]) / (week[other] + 3)
                 weight += week[other] / (week[other] + 3)
         adjusted[day] = max(daily[day] - week[day] * excess / weight, 0.0)
-    before, after = _mean(daily, first, last + 1), _mean(adjusted, first, last + 1)
-    if after > 0:
-        for day in range(first, last + 1):
+        before, after = before + daily[day], after + adjusted[day]
+    for day in range(first, last + 1):
+        if week[day] > 0 and after > 0:
             daily[day] = adjusted[day] * before / after

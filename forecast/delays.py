@@ -10,19 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forecast.cleaning import Flags
-from forecast.ensemble.regression import fading_sum, known_or_zero
+from forecast.ensemble.regression import fading_sum
 from forecast.known import CUMULATIVE, OCCUPANCY, Array
 
 # Line lists go on growing for half a year.
 LAGS = 27
-# Vintages that decide whether a series is being reported late now.
-RECENT_VINTAGES = 12
+# The fewest and the most vintages that decide whether a series is being reported late now.
+HABIT_VINTAGES, RECENT_VINTAGES = 3, 12
 # A week's first report must typically change by this share for its series to count as late.
 MATERIAL_CHANGE = 0.1
 # The first lags change with the staff's load from week to week; the tail changes slowly.
 QUICK_LAGS, QUICK_MEMORY, SLOW_MEMORY, TAIL_MEMORY = 3, 0.5, 0.9, 0.97
 # Pull of a region's growth factors towards those of all regions, in roots of a count.
 POOLING = 20.0
+# By lag. Past these, what has been reported says next to nothing of the final count.
+LARGEST_FACTORS = 1 + 50 / np.arange(1, LAGS + 1) ** 1.5
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,16 @@ class Triangle:
     def is_late(self) -> bool:
         """Whether the newest week's value has lately been revised much and often."""
         recent = np.flatnonzero(self.comparable)[-RECENT_VINTAGES:]
-        lag = np.isfinite(self.values[recent - 1, :-1]).argmax(axis=1)
-        first, second = self.values[recent - 1, lag], self.values[recent, lag + 1]
-        changed = np.abs(second - first) > MATERIAL_CHANGE * first
-        return bool(2 * changed.sum() > len(recent))
+        newest = np.isfinite(self.values[recent - 1, : LAGS // 2]).argmax(axis=1)
+        lags = newest + np.arange(4)[:, None]
+        before = self.values[recent - 1, lags]
+        gain = (self.values[recent, lags + 1] - before) / (before + 1)
+        if len(recent) >= HABIT_VINTAGES:
+            return bool(2 * (np.abs(gain[0]) > MATERIAL_CHANGE).sum() > len(recent))
+        # One correction is no habit, unless it has the shape of a delay: the newest week gains
+        # much, the one before gains too, and older ones gain far less.
+        fading = (gain[0] > 3 * MATERIAL_CHANGE) & (gain[1] > 0) & (gain[3] < gain[0] / 5)
+        return bool(len(recent) and (fading & (before[0] > 0)).all())
 
 
 def triangle(name: str, reports: Reports, shift: int, vintages: int) -> Triangle:
@@ -93,12 +101,16 @@ def completion_factors(values: Array, news: Flags, comparable: Flags) -> Array:
     usable = np.isfinite(values[:, :-1, :-1] + values[:, 1:, 1:]) & comparable[:, 1:, None]
     before[:, 1:] = np.where(usable, values[:, :-1, :-1], 0)
     after[:, 1:] = np.where(usable, values[:, 1:, 1:], 0)
+    # A change that reaches the oldest weeks as well is a new definition of a case, not a delay.
+    old_before, old_after = (x[..., LAGS // 2 :].sum(-1, keepdims=True) for x in (before, after))
+    redefined = (old_after + 20) / (old_before + 20)
+    after = np.where(np.abs(redefined - 1) > MATERIAL_CHANGE, after / redefined, after)
     # Roots of the counts as weights, so that one large region does not set the pace for all.
     added, base = (after - before) / np.sqrt(1 + after), before / np.sqrt(1 + after)
 
     def pooled(memory: float) -> Array:
         gained, had = (fading_sum(x, memory).sum(axis=0) for x in (added, base))
-        return np.asarray(gained / (had + 0.1))
+        return np.asarray(gained / (had + 0.5))
 
     def own(memory: float, expected: Array) -> Array:
         gained, had = fading_sum(added, memory), fading_sum(base, memory)
@@ -110,8 +122,9 @@ def completion_factors(values: Array, news: Flags, comparable: Flags) -> Array:
     growth = np.where(np.arange(LAGS - 1) < QUICK_LAGS, quick, own(TAIL_MEMORY, usual))
     factors = np.ones(values.shape)
     factors[..., :-1] = np.cumprod(np.maximum(1 + growth, 0.2)[..., ::-1], axis=-1)[..., ::-1]
+    factors = factors.clip(1 / LARGEST_FACTORS, LARGEST_FACTORS)
     # Without news the weeks grow older but no more complete.
     for vintage in range(1, values.shape[1]):
         silent = ~news[:, vintage]
         factors[silent, vintage, 1:] = factors[silent, vintage - 1, :-1]
-    return np.asarray(known_or_zero(factors))
+    return factors

@@ -19,8 +19,8 @@ from forecast.ensemble.replay import MAX_ORIGINS, WINDOW_WEEKS
 from forecast.known import OCCUPANCY, Array, Mark, Nowcast, NowcastMethod, Region
 from forecast.model import LEVELS, MEDIAN
 
-# Weeks of revisions needed. A publisher has seen far more, so its estimate gives way later.
-MIN_VINTAGES, MIN_VINTAGES_OVER_PUBLISHER = 3, 8
+# A publisher has seen far more revisions, so its estimate gives way only after this many weeks.
+VINTAGES_OVER_PUBLISHER = 8
 # A week is shown as a nowcast while it is expected to change by more than this share.
 UNSETTLED = 0.05
 MIN_ROWS = 2
@@ -51,7 +51,7 @@ def with_nowcasts(
         key: triangle
         for key, triangle in triangles.items()
         if triangle.comparable.sum()
-        >= (MIN_VINTAGES_OVER_PUBLISHER if _has_estimate(live[key], name) else MIN_VINTAGES)
+        >= (VINTAGES_OVER_PUBLISHER if _has_estimate(live[key], name) else 1)
     }
     late = {key for key, triangle in triangles.items() if triangle.is_late()}
     # Where most regions are late, so are those too small to show it every week.
@@ -73,6 +73,21 @@ def with_nowcasts(
         elif key in incomplete_weeks:
             done[key] = _leaving_out(region, name, incomplete_weeks[key])
     return done
+
+
+def leading_to(nowcast: Nowcast, first_week: Array) -> Array:
+    """The nowcast's rows, with weeks that have no figure at all leading into a forecast.
+
+    `first_week` holds the quantiles of horizon 1, which may rest on other series as well.
+    """
+    unseen = nowcast.gap // 7
+    rows = nowcast.quantiles.copy()
+    if unseen:
+        start, end = np.log1p(nowcast.history[-1, 0]), np.log1p(first_week)
+        way = np.arange(1, unseen + 1)[:, None] / (unseen + 1)
+        logs = start + way * (end[MEDIAN] - start) + np.sqrt(way) * (end - end[MEDIAN])
+        rows[-unseen:] = np.round(np.expm1(np.maximum(logs, 0)))
+    return rows
 
 
 def _silence(region: Region, name: str) -> int:

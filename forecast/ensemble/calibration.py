@@ -58,7 +58,7 @@ def quantiles(centre: Array, outcome: Array, expected: Array, features: Sequence
     # Errors of a few weeks, however many regions made them, show a single phase of an epidemic.
     experience = weeks / (weeks + ENOUGH_WEEKS)
 
-    coefficients = _fit_sizes(past, np.abs(errors[seen]), weights * sizeable * experience)
+    coefficients = _fit_sizes(past, np.abs(errors[seen]), weights * sizeable * experience**2)
     standard = errors[seen] / _factor(past, coefficients)
     order = np.argsort(standard, kind="stable")
     standard, weights = standard[order], weights[order]

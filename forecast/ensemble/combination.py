@@ -12,7 +12,7 @@ from forecast.known import Array
 # Weights before any error is known. The learners already start from the other two.
 FIRST_WEIGHTS = {"trend": 0.05, "renewal": 0.1, "pooled-linear": 0.5, "pooled-kernel": 0.35}
 PENALTY = 1.5
-MEMORY = 0.8
+MEMORY = 0.7
 
 
 def combine(panel: Panel, target: str, members: Mapping[str, Array]) -> Array:
@@ -38,6 +38,6 @@ def combine(panel: Panel, target: str, members: Mapping[str, Array]) -> Array:
                 gram += grams[origin - delay, horizon]
                 moment += moments[origin - delay, horizon]
         shift = np.linalg.solve(gram + PENALTY * np.eye(len(first)), moment)
-        weights = np.maximum(first + shift, 1e-6)
+        weights = np.maximum(first * (1 - shift.sum()) + shift, 1e-6)
         combined[:, origin] = medians[:, origin] @ (weights / weights.sum())
     return np.asarray(combined)

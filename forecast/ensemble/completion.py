@@ -53,15 +53,17 @@ def complete(values: Array, factors: Array, comparable: Flags, population: Array
     scaled = np.log1p(np.maximum(values + (1 - 1 / factors) * rate, 0))
 
     lags = np.arange(WINDOW_WEEKS)
-    wrong = FACTOR_ERROR * missing**1.5
+    # Factors from a few weeks of revisions are less sure.
+    novice = np.sqrt(1 + 4 / np.maximum(comparable.cumsum(axis=1), 1))[..., None]
+    wrong = FACTOR_ERROR * novice * missing**1.5
     noise = wrong[..., None] * wrong[..., None, :] * FACTOR_CORRELATION ** abs(lags[:, None] - lags)
     noise += np.eye(WINDOW_WEEKS) * (missing * factors / size[..., None])[..., None]
     levels, doubt = smooth(scaled, noise, size)
-    doubt = np.sqrt(doubt**2 + 0.01 * missing + 1e-6)
+    doubt = np.sqrt(doubt**2 + 0.01 * missing * novice**2 + 1e-6)
     # Weeks before a series began stay unknown; weeks after its last report are extrapolated.
     levels[np.isfinite(values[..., ::-1]).cumsum(axis=-1)[..., ::-1] == 0] = np.nan
 
-    practised = comparable.cumsum(axis=1) >= 2
+    practised = comparable & (comparable.cumsum(axis=1) >= 2)
     final = _later(scaled, SETTLING_WEEKS)[..., :LEARNED_LAGS]
     weights = practised * np.sqrt(size) / 15 / (1 + 60 / size)
     design = _features(values, factors, scaled, levels, size, population)
@@ -73,7 +75,7 @@ def complete(values: Array, factors: Array, comparable: Flags, population: Array
         np.array([0.2, 0.15]),
         RIDGE,
     )
-    levels[..., :LEARNED_LAGS] += squash(change)
+    levels[..., :LEARNED_LAGS] += squash(change) * practised[..., None]
     levels = np.maximum(levels, 0)
 
     outcome = np.where(practised[..., None], _best_known(scaled), np.nan)

@@ -14,6 +14,7 @@ from forecast.ensemble.renewal import renewal
 from forecast.ensemble.trend import trend
 from forecast.known import OCCUPANCY, TARGETS, Array, Known
 from forecast.model import WEEKS, Model, NoForecast, Prediction, Predictions
+from forecast.nowcast import leading_to
 from forecast.options import Options
 
 # The usual error of the log level for each week ahead, before any has been seen.
@@ -41,6 +42,9 @@ def _predict(
     for region_id in region_ids:
         own = {target: quantiles[rows[region_id]] for target, quantiles in forecasts.items()}
         own = {target: values for target, values in own.items() if np.isfinite(values).all()}
+        for target, nowcast in known.regions[region_id].nowcasts.items():
+            if target in own:
+                own[target] = np.vstack([leading_to(nowcast, own[target][0])[-2:], own[target]])
         refusal = NoForecast("too_little_data", "needs a week of recent data")
         answers[region_id] = Prediction(own) if own else refusal
     return answers

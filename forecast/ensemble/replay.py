@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from forecast import cleaning
-from forecast.cleaning import Flags, new_counts
+from forecast.cleaning import MIN_DAYS, Flags
 from forecast.ensemble.regression import squash
 from forecast.known import (
     CUMULATIVE,
@@ -24,16 +23,13 @@ from forecast.known import (
 from forecast.model import WEEKS
 from forecast.options import Options
 
-# Weeks that members see at an origin, and days that are cleaned to give them.
+# Weeks that members see at an origin.
 WINDOW_WEEKS = 8
 WINDOW = 7 * WINDOW_WEEKS
-CLEANED_DAYS = WINDOW + 28
 # Two years of origins: older errors say little, and the cost must not grow for ever.
 MAX_ORIGINS, ECONOMY_ORIGINS = 104, 52
 # A week that is reported late can be learned from this many weeks after its end.
 SETTLING_WEEKS = 2
-# Fewer days than this give no level to start from.
-MIN_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -89,7 +85,7 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
     """One series at each origin, from the values up to that origin alone."""
     history = max((known.reference_date - region.start).days for region in regions)
     origins = min(history // 7 + 1, ECONOMY_ORIGINS if options.economy else MAX_ORIGINS)
-    length = 7 * (origins - 1) + CLEANED_DAYS + MAX_SILENCE_WEEKLY
+    length = 7 * (origins - 1) + WINDOW + cleaning.RUN_UP_DAYS + MAX_SILENCE_WEEKLY
     ends = np.arange(length - 1 - 7 * (origins - 1), length, 7)
     days = np.full((len(regions), origins, WINDOW), np.nan)
     gap, published, face_value = np.full((3, len(regions), origins), np.nan)
@@ -127,7 +123,7 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
             total = total - np.nancumsum(_last(region.inherited[name], length))
         waivers = (day for *key, day in options.waivers if key == [region.id, name])
         waived = cleaning.on_days(waivers, known.reference_date, length)
-        _count_windows(total, holidays, waived, ends, silence, days[row], gap[row])
+        cleaning.past_windows(total, holidays, waived, ends, silence, days[row], gap[row])
     gap[np.isnan(days[..., -1])] = np.nan
     wait = int(np.median(waits)) if waits else 0
     signs = _signs([region.nowcasts.get(name) for region in regions], origins)
@@ -164,31 +160,3 @@ def _patient_windows(
     windows = patients[np.maximum(last[:, None] + np.arange(1 - WINDOW, 1), 0)]
     live = (ends - last <= silence) & np.isfinite(windows[:, -MIN_DAYS])
     days[live], gap[live] = windows[live], (ends - last)[live]
-
-
-@njit(cache=True)
-def _count_windows(
-    total: Array,
-    holidays: Flags,
-    waived: Flags,
-    ends: NDArray[np.int64],
-    silence: int,
-    days: Array,
-    gap: Array,
-) -> None:
-    for origin, end in enumerate(ends):
-        stop = end + 1
-        while stop > end - silence and np.isnan(total[stop - 1]):
-            stop -= 1
-        if stop <= end - silence:
-            continue
-        start = stop - CLEANED_DAYS
-        daily, _ = new_counts(total[start:stop], holidays[start:stop], waived[start:stop])
-        last = len(daily) - 1
-        while last >= 0 and np.isnan(daily[last]):
-            last -= 1
-        if last < MIN_DAYS or np.isnan(daily[last + 1 - MIN_DAYS]):
-            continue
-        gap[origin] = end - start - last
-        for back in range(min(WINDOW, last + 1)):
-            days[origin, WINDOW - 1 - back] = daily[last - back]
