@@ -80,6 +80,10 @@ class Region:
             return None
         return self.day(int(seen[-1])), float(self.reported[series][seen[-1]])
 
+    def silence(self, series: str) -> int:
+        """Days from the last published value of a reported series to the reference date."""
+        return int(np.isfinite(self.reported[series][::-1]).argmax())
+
     def usable(self, series: str) -> tuple[Array, int] | None:
         """A cleaned series without its NaN ends, and the days from its end to the reference date.
 
@@ -90,9 +94,9 @@ class Region:
         if not seen.size:
             return None
         gap = len(values) - 1 - int(seen[-1])
-        # Weeks left out as incomplete are no silence.
-        excused = self.nowcasts[series].gap if series in self.nowcasts else 0
-        if gap - excused > (MAX_SILENCE_WEEKLY if self.weekly else MAX_SILENCE_DAILY):
+        # Days that were published but set aside, as unreported or incomplete, are no silence.
+        silence = min(gap, self.silence(series)) if series in self.reported else gap
+        if silence > (MAX_SILENCE_WEEKLY if self.weekly else MAX_SILENCE_DAILY):
             return None
         return values[seen[0] : seen[-1] + 1], gap
 

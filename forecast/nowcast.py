@@ -43,7 +43,7 @@ def with_nowcasts(
         max((len(r.daily[name]) for r in live.values()), default=0) // 7 + 1, MAX_ORIGINS
     )
     triangles = {
-        key: delays.triangle(name, reports, _silence(live[key], name) % 7, vintages)
+        key: delays.triangle(name, reports, live[key].silence(name) % 7, vintages)
         for key, reports in revisions.items()
         if key in live
     }
@@ -90,10 +90,6 @@ def leading_to(nowcast: Nowcast, first_week: Array) -> Array:
     return rows
 
 
-def _silence(region: Region, name: str) -> int:
-    return int(np.isfinite(region.reported[name][::-1]).argmax())
-
-
 def _is_live(region: Region, name: str) -> bool:
     """Judged by the published rows, since cleaning takes a late week's zero for a pause."""
     if name not in region.reported:
@@ -104,7 +100,7 @@ def _is_live(region: Region, name: str) -> bool:
 def _has_estimate(region: Region, name: str) -> bool:
     if name != "cases" or "cases_estimate" not in region.reported:
         return False
-    return bool(np.isfinite(region.reported["cases_estimate"][-1 - _silence(region, name)]))
+    return bool(np.isfinite(region.reported["cases_estimate"][-1 - region.silence(name)]))
 
 
 def _from_revisions(
@@ -124,7 +120,7 @@ def _from_revisions(
         weeks = found.quantiles[row, :rows]
         if name not in OCCUPANCY:
             weeks = np.fmax(weeks, (so_far * np.minimum(factor, 1))[:rows, None])
-        shift = _silence(region, name) % 7
+        shift = region.silence(name) % 7
         history, doubt = np.expm1(found.levels[row]), found.doubt[row, :, 0]
         nowcast = Nowcast("revisions", weeks[::-1], history, shift, doubt, found.signs[row])
         # Older weeks still lack a little, and unscaled they would make the nowcast look a rise.
@@ -135,7 +131,7 @@ def _from_revisions(
 
 
 def _from_publisher(region: Region, name: str, incomplete: int) -> Region:
-    silence = _silence(region, name)
+    silence = region.silence(name)
     middle, low, high = (
         region.reported.get(f"cases_estimate{end}", region.daily[name] * np.nan)[::-1][silence::7]
         for end in ("", "_low", "_high")
@@ -167,7 +163,7 @@ def _from_publisher(region: Region, name: str, incomplete: int) -> Region:
 
 
 def _leaving_out(region: Region, name: str, incomplete: int) -> Region:
-    gap = _silence(region, name) + 7 * incomplete
+    gap = region.silence(name) + 7 * incomplete
     daily = region.daily[name].copy()
     daily[max(len(daily) - gap, 0) :] = np.nan
     weeks = _weekly(daily, name, gap)
@@ -214,7 +210,7 @@ def _extended(
 
 def _completed(region: Region, name: str, nowcast: Nowcast, daily: Array) -> Region:
     """The region with the nowcast's medians on the days that have been reported at all."""
-    silence, rows = _silence(region, name), len(nowcast.quantiles)
+    silence, rows = region.silence(name), len(nowcast.quantiles)
     medians = nowcast.quantiles[::-1, MEDIAN]
     ages = np.arange(len(daily))[::-1] - silence % 7
     if name in OCCUPANCY:

@@ -71,8 +71,8 @@ def test_twenty_flat_days_and_a_catch_up_are_neither_a_fall_nor_a_surge():
 
 
 def test_days_not_reported_yet_are_unknown_rather_than_zero():
-    values, gap = counted([10] * 30 + [0] * 9).usable("cases")
-    assert gap == 9
+    values, gap = counted([10] * 30 + [0] * 19).usable("cases")
+    assert gap == 19
     assert values == pytest.approx(10)
 
 
