@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from bot.console import say
+from bot.console import relay_warnings, say
 from bot.exits import BAD_INPUT, NOTHING_PUBLISHED, NotPublished, status_of
 
 app = typer.Typer(
@@ -83,7 +83,8 @@ def demo(out: Out = Path("public")) -> None:
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     preset: Annotated[
-        str, typer.Option(metavar="NAME", help="minas, brasil, sao-paulo, srag or municipios.")
+        str,
+        typer.Option(metavar="NAME", help="local, minas, brasil, sao-paulo, srag or municipios."),
     ] = "minas",
 ) -> None:
     """Create a project that is ready to push to GitHub."""
@@ -239,6 +240,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that lacks a name's letters must not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")
+    relay_warnings("scrapers")
     try:
         app()
     except BrokenPipeError:

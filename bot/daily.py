@@ -47,6 +47,8 @@ def run(job: Job, publish: bool = True) -> list[str]:
         with mapper(job.workers, job.scheduler) as spread:
             _scrape(job, store, settings)
             data = _load(job, store, settings, job.today)
+            for warning in dataset.oddities(data):
+                say(f"Check: {warning}")
             refit.forecast(store, settings, data, job.today, job.rehearsal, spread)
             refit.extend_backtest(store, settings, data, spread)
         refit.apply_retention(store, settings)
@@ -72,7 +74,7 @@ def build(job: Job) -> list[str]:
     """Only build the site, as of the last run."""
     with _opened(job) as (store, settings):
         if not (last := store.state("last_run")):
-            raise NotPublished(f"{job.project}: the store is empty; `boletim run` fills it")
+            raise NotPublished(f"{store.root}: the store is empty; `boletim run` fills it")
         data = _load(job, store, settings, date.fromisoformat(last["date"]))
         snapshot = take_snapshot(store, settings, data, job.project)
         _publish(job, store, snapshot)
@@ -101,7 +103,7 @@ def _scrape(job: Job, store: Store, settings: Settings) -> None:
     if last and job.today < date.fromisoformat(last["date"]):
         cure = "rehearse it in a new project" if job.rehearsal else "check this computer's clock"
         raise InputError(
-            f"{job.project}: {job.today} is before the last run, on {last['date']}, "
+            f"{job.today} is before the project's last run, on {last['date']}, "
             f"and the past is never rewritten; {cure}"
         )
     store.commit(state={"last_run": {"date": job.today.isoformat(), "rehearsal": job.rehearsal}})
@@ -121,9 +123,10 @@ def _load(job: Job, store: Store, settings: Settings, today: date) -> Dataset:
             "nothing to publish, since no source could be read: " + "; ".join(broken)
         )
     unknown = dataset.unknown_regions(store, settings, data)
-    if unknown and not job.rehearsal:
-        raise InputError(unknown[0])
-    raise InputError(f"{job.project}: the sources have no data for its regions up to {today}")
+    problem = (
+        unknown[0] if unknown else "the sources have no cases, deaths, admissions, icu or ward"
+    )
+    raise InputError(f"{problem} (looking at data up to {today})")
 
 
 def _publish(job: Job, store: Store, snapshot: Snapshot) -> None:

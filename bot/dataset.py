@@ -16,9 +16,12 @@ from forecast.known import MAX_SILENCE_DAILY, MAX_SILENCE_WEEKLY
 from forecast.vintage import EPIDEMIC
 from scrapers.collect import describe
 from scrapers.table import SERIES
+from scrapers.text import key
 
 # The origin of values that come from [[figures]] in the settings. No source can have this name.
 FIGURES = "[figures]"
+# Scopes of built-in sources whose beds serve every illness.
+SHARED_SCOPES = ("adult_all", "adult_sus")
 CAPACITY = ("icu_beds", "ward_beds", "icu_other")
 # The sum of all countries informs imported cases; it gets no page unless the settings list it.
 WORLD = "WORLD"
@@ -104,6 +107,23 @@ def unknown_regions(store: Store, settings: Settings, dataset: Dataset) -> list[
     return messages
 
 
+def oddities(dataset: Dataset) -> list[str]:
+    """Signs of a mistake in the operator's table that no single value shows."""
+    found = []
+    if {"icu", "icu_beds"} <= set(dataset.table):
+        last = observations.latest(dataset.table).groupby("region")[["icu", "icu_beds"]].last()
+        crowded = last[(last["icu"] >= 2 * last["icu_beds"]) & (last["icu_beds"] > 0)]
+        found += [
+            f"{region!r} has {icu:.0f} ICU patients for {beds:.0f} beds; is icu a percentage?"
+            for region, icu, beds in crowded.head(5).itertuples()
+        ]
+    spellings: dict[str, str] = {}
+    for region in dataset.published:
+        if (first := spellings.setdefault(key(region) or region, region)) != region:
+            found.append(f"are the regions {first!r} and {region!r} one place, spelt two ways?")
+    return found
+
+
 def _distinct(
     names: Mapping[str, Mapping[Language, str]], parents: Mapping[str, str]
 ) -> dict[str, Mapping[Language, str]]:
@@ -129,19 +149,23 @@ def _figure_rows(figures: tuple[Figure, ...]) -> pd.DataFrame:
 def _choose(histories: Mapping[str, pd.DataFrame], settings: Settings) -> pd.DataFrame:
     """The first source, in the order of the settings, that has not fallen behind the others.
 
-    The operator's figures come first for capacity and last for the rest.
+    For capacity the operator's figures come first while they are the newest count, and beds that
+    serve every illness only where no other count is recent. For the rest, figures come last.
     """
-    weekly = {source.name: describe(source).weekly for source in settings.sources}
+    sources = {source.name: describe(source) for source in settings.sources}
     offers = []
     for rank, (name, rows) in enumerate(histories.items()):
         for series in (s for s in SERIES if s in rows and not s.startswith("cases_")):
             last = rows[rows[series].notna()].groupby("region")["date"].max()
-            patience = MAX_SILENCE_WEEKLY if weekly.get(name) else MAX_SILENCE_DAILY
-            if series in CAPACITY:
-                patience = settings.beds.capacity_max_age_days
-            place = -1 if name == FIGURES and series in CAPACITY else rank
+            info = sources.get(name)
+            place, handicap = rank, 0
+            patience = MAX_SILENCE_WEEKLY if info and info.weekly else MAX_SILENCE_DAILY
+            if series in CAPACITY and not info:
+                place, patience = -1, 0
+            elif series in CAPACITY and info and info.beds_scope in SHARED_SCOPES:
+                handicap, patience = settings.beds.capacity_max_age_days, 0
             offers += [
-                (region, series, name, place, day.toordinal(), patience)
+                (region, series, name, place, day.toordinal() - handicap, patience)
                 for region, day in last.items()
             ]
     table = pd.DataFrame(offers, columns=["region", "series", "source", "rank", "last", "patience"])

@@ -68,7 +68,13 @@ def capacity(situation: Situation, beds: Capacity, words: Words) -> str:
     parts = [
         words("icu.record", beds=words.counted("beds", beds.beds), date=words.date(beds.recorded))
     ]
-    if credit := situation.credits.get("icu_beds"):
+    # The settings may have changed since the forecast, and another source must not get the credit.
+    reported, at = (
+        situation.region.reported.get("icu_beds", ()),
+        (beds.recorded - situation.region.start).days,
+    )
+    if 0 <= at < len(reported) and reported[at] == beds.beds:
+        credit = situation.credits["icu_beds"]
         parts.append(words("icu.source", source=credit.source[words.language]))
         scope = credit.scope[words.language] if credit.scope else words("scope.unstated")
         parts.append(words("icu.scope", scope=words.optional(f"scope.{scope}", scope)))
@@ -155,4 +161,7 @@ def _icu(situation: Situation, words: Words) -> tuple[str, str]:
         details.append(f"{sentence} {words('icu.when', **dates)}" if dates else sentence)
     if state == "warning":
         return words("icu.warning"), " ".join(details + caveat)
-    return words(f"icu.open_{likelihood(chances[WARNING][-1])}"), " ".join(details + caveat)
+    chance = chances[WARNING][-1]
+    return words(f"icu.open_{likelihood(chance)}", chance=words.chance(chance)), " ".join(
+        details + caveat
+    )

@@ -259,7 +259,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path}: {error}. Text goes in straight quotes, a date is 2020-07-15 or in quotes, "
-            "and a decimal is 0.5."
+            "a decimal is 0.5, and a path is written with / instead of \\."
         ) from None
 
 

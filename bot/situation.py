@@ -2,8 +2,9 @@
 
 import hashlib
 import re
+import statistics
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -13,7 +14,7 @@ import numpy as np
 
 from bot.settings import Language
 from bot.store.forecasts import Kind
-from bot.words import likelihood
+from bot.words import in_fives, likelihood
 from forecast.known import CUMULATIVE, MAX_SILENCE_DAILY, MAX_SILENCE_WEEKLY, Array, Region
 from forecast.model import LEVELS, MEDIAN, WEEKS
 from forecast.observed import published
@@ -177,6 +178,11 @@ class Situation:
         credit = self.credits.get("icu_beds")
         return "shared" if credit and credit.shared and beds.others is None else "open"
 
+    @property
+    def levels_ahead(self) -> tuple[int, ...]:
+        """The percentages of the beds not yet reached; one that is reached needs no chance."""
+        return {"over": (), "warning": (FULL,)}.get(self.icu_state, (WARNING, FULL))
+
     @cached_property
     def risk(self) -> Risk:
         if self.stopped or (chance := self.icu_chance()) is None:
@@ -191,7 +197,12 @@ class Situation:
         """A key that sorts regions by ICU risk, then by growth."""
         chance = 0.0 if self.risk == "unknown" else self.icu_chance() or 0.0
         growth = -1.0 if self.growth is None else self.growth
-        return self.stopped, self.risk != "full", -round(chance * 20), -growth
+        return self.stopped, self.risk != "full", -in_fives(chance), -growth
+
+
+def usual_lead(situations: Iterable[Situation]) -> str:
+    """The series that most regions lead with."""
+    return statistics.mode([s.lead for s in situations if s.lead] or LEADS)
 
 
 def plain(text: str) -> str:

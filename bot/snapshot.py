@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from bot.dataset import FIGURES, Dataset
+from bot.dataset import FIGURES, SHARED_SCOPES, Dataset
 from bot.settings import LANGUAGES, Settings
 from bot.situation import Credit, Situation
 from bot.store.forecasts import Archive, Kind
@@ -15,9 +15,6 @@ from forecast.outlook import Outlook
 from forecast.scores import Truth
 from forecast.vintage import EPIDEMIC, known_on
 from scrapers.collect import SourceInfo, describe
-
-# Scopes of built-in sources whose beds serve every illness.
-SHARED_SCOPES = ("adult_all", "adult_sus")
 
 
 @dataclass(frozen=True)
@@ -35,14 +32,18 @@ class Snapshot:
 
     @property
     def lead(self) -> Situation:
-        """The region that opens the site: the first listed, or else the largest."""
+        """The region that opens the site: the first listed, or else the largest and oldest."""
         live = [s for s in self.situations.values() if not s.stopped and s.lead]
         candidates = live or list(self.situations.values())
         if self.settings.regions:
             return candidates[0]
         return max(
             candidates,
-            key=lambda s: (s.region.parent not in self.situations, s.region.population or 0),
+            key=lambda s: (
+                s.region.parent not in self.situations,
+                s.region.population or 0,
+                -s.region.start.toordinal(),
+            ),
         )
 
 

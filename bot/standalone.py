@@ -88,7 +88,7 @@ def forecast(task: Task, table: pd.DataFrame, as_of: date | None) -> int:
     )
     if left_out:
         say(f"No recent data, so no forecast, for {len(left_out)}: {', '.join(left_out[:10])}")
-    print(f"{result.forecasts['location'].nunique()} regions forecast from {dated}: {task.out}")
+    print(f"Forecast from {dated}: {task.out} (regions: {result.forecasts['location'].nunique()})")
     return status
 
 
@@ -129,7 +129,7 @@ def _deliver(task: Task, tables: Mapping[str, pd.DataFrame]) -> int:
     if tables["forecasts"].empty:
         why = next(
             (f"{reason.replace('_', ' ')} ({text})" for reason, text in explained),
-            "it has no recent data on the dates asked",
+            "too little data, or none that is recent on the dates asked",
         )
         raise NotPublished(f"{task.table}: nothing could be forecast: {why}")
     for name, table in tables.items():

@@ -8,7 +8,7 @@ from jinja2.bccache import Bucket
 import site_templates
 from bot import sentences
 from bot.settings import Language, Settings
-from bot.words import Words
+from bot.words import LIKELIHOODS, Words
 from forecast.model import MEDIAN
 from forecast.scores import BOUNDS
 from scrapers import InputError
@@ -66,6 +66,7 @@ class Renderer:
             settings=settings,
             site=settings.site,
             sentences=sentences,
+            likelihoods=LIKELIHOODS,
             MEDIAN=MEDIAN,
             BOUNDS=BOUNDS,
         )

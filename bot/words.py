@@ -17,18 +17,24 @@ from scrapers import InputError
 
 LOCALES: Mapping[Language, str] = {"pt": "pt_BR", "en": "en_GB"}
 CATALOGUE = "catalogue.toml"
-# The lower edge of each word's range of probability, after the IPCC's scale.
-LIKELIHOODS = (
-    (0.90, "very_likely"),
-    (0.66, "likely"),
-    (0.33, "even"),
-    (0.10, "unlikely"),
-    (0.00, "very_unlikely"),
-)
+# Each word's range of probability, in the steps of five points that the site prints. After the
+# IPCC's scale.
+LIKELIHOODS = {
+    "very_likely": (90, 100),
+    "likely": (65, 85),
+    "even": (35, 60),
+    "unlikely": (10, 30),
+    "very_unlikely": (0, 5),
+}
+
+
+def in_fives(probability: float) -> int:
+    return 5 * round(20 * probability)
 
 
 def likelihood(probability: float) -> str:
-    return next(word for edge, word in LIKELIHOODS if probability >= edge)
+    """The word for a probability as it is printed, so that the two never disagree."""
+    return next(word for word, (low, _) in LIKELIHOODS.items() if in_fives(probability) >= low)
 
 
 class Words:
@@ -86,7 +92,7 @@ class Words:
         """A probability to the nearest five points; never a certainty."""
         if probability < 0.05:
             return "<5%"
-        return ">95%" if probability > 0.95 else self.percent(round(probability * 20) / 20)
+        return ">95%" if probability > 0.95 else f"{in_fives(probability)}%"
 
     def day(self, day: date) -> str:
         return _date(day, self("format.day"), self.locale)
@@ -142,4 +148,5 @@ def _number(value: float, digits: int, locale: str) -> str:
 @lru_cache(maxsize=1 << 14)
 def _date(day: date, pattern: str, locale: str) -> str:
     # Portuguese abbreviates months with a full stop, which would double at a sentence's end.
-    return dates.format_date(day, pattern, locale).replace(".", "")
+    text = dates.format_date(day, pattern, locale).replace(".", "")
+    return text.replace("1 ", "1º ", 1) if day.day == 1 and locale == LOCALES["pt"] else text

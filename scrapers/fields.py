@@ -31,7 +31,8 @@ _SPELLINGS = {
     "leitos uti ocupados",
     "ward": "enfermaria, pacientes enfermaria, pacientes em enfermaria, internados enfermaria, "
     "internados em enfermaria",
-    "icu_beds": "leitos uti, leitos de uti, total de leitos de uti",
+    "icu_beds": "leitos uti, leitos de uti, total de leitos de uti, total de leitos uti, "
+    "total leitos uti",
     "ward_beds": "leitos enfermaria, leitos de enfermaria, leitos clínicos",
     "admissions": "novas internações, internações novas, admissões, internações",
     "active": "ativos, casos ativos, em acompanhamento, casos em acompanhamento",

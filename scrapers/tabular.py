@@ -1,5 +1,7 @@
 """An operator's table, long or wide, as observations."""
 
+import logging
+
 import numpy as np
 import pandas as pd
 
@@ -46,6 +48,13 @@ def _observations(document: Document, header: Header, declared: Declaration) -> 
         raise header.error(
             "no date column was recognised; name it with --column date=HEADER "
             'or columns.date = "HEADER"'
+        )
+
+    used = {*positions.values(), *spread.values()}
+    if unused := [quoted(t) for i, t in enumerate(header.titles) if t and i not in used]:
+        logging.getLogger(__name__).warning(
+            "Columns not used: %s. To use one, name it with --column or the columns setting.",
+            ", ".join(unused[:20]),
         )
 
     cells = _data_rows(gather(header, positions | spread), declared, list(spread))

@@ -25,7 +25,10 @@ _DATED = re.compile(r"\d{4}[-_.]\d\d?[-_.]\d\d?|\d\d?[-_.]\d\d?[-_.]\d{4}")
 def operator_notes(snapshot: Snapshot, earlier: Sequence[Note]) -> tuple[list[Note], list[str]]:
     """The notes whose day has come and that are not yet stored, and any unreadable files."""
     files: dict[str, dict[Language, Path]] = {}
-    for path in sorted((snapshot.project / "notes").glob("[!.]*.[mM][dD]")):
+    for path in sorted((snapshot.project / "notes").glob("[!.]*")):
+        if path.suffix.lower() != ".md":
+            say(f"notes/{path.name} is not published, since its name does not end in .md")
+            continue
         stem, _, ending = path.stem.rpartition(".")
         language = next((code for code in LANGUAGES if code == ending), None)
         if path.stem.lower() != "readme":
@@ -71,8 +74,10 @@ def _day(stem: str) -> date | None:
         return None
     try:
         return parse_date(re.sub(r"[_.]", "-", found[0]))
-    except ValueError as error:
-        raise InputError(f"notes/{stem}.md: {error}; start the name as 2020-07-15") from None
+    except ValueError:
+        raise InputError(
+            f"notes/{stem}.md: {found[0]} is not one certain date; start the name as 2020-07-15"
+        ) from None
 
 
 def _parse(text: str, stem: str) -> tuple[str, str, str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from bot import sentences
 from bot.settings import Language
-from bot.situation import Situation
+from bot.situation import Situation, usual_lead
 from bot.snapshot import Snapshot
 from bot.store.notes import Note
 from bot.templating import Renderer
@@ -76,6 +76,7 @@ def periodic_note(
             featured=ranked[:FEATURED],
             others=ranked[FEATURED : FEATURED + TABULATED],
             live=live,
+            usual=usual_lead(live),
             answers=answers,
             checks=checks,
             first=not series,

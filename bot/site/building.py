@@ -22,7 +22,7 @@ from bot.store import notes as stored_notes
 from bot.store.forecasts import Edition, Kind
 from bot.store.ledger import Store
 from bot.store.notes import Note
-from bot.words import LIKELIHOODS
+from bot.words import likelihood
 from forecast.engine import Mapper
 from forecast.sensitivity import week_four_ratio
 from scrapers.collect import describe
@@ -89,12 +89,14 @@ def _region_tasks(
     for doubt in doubts:
         own_doubts.setdefault(doubt["region"], []).append(doubt)
     scored, past = record.by_region(records), record.past_forecasts(editions)
+    trust = record.by_word(records)
     return [
         RegionTask(
             situation=situation,
             parent=links.get(situation.region.parent or ""),
             children=children.get(region, []),
             record=scored.get(region, {}),
+            warnings=trust.get(likelihood(situation.icu_chance() or 0)),
             past=past.get(region, {}),
             notes=feeds.region_notes(notes, region),
             doubts=own_doubts.get(region, [])[:10],
@@ -125,12 +127,7 @@ def _write_site_pages(
         writer.page(
             "accuracy.html", "accuracy.html", overall=overall, later=first_download, **shared
         )
-        writer.page(
-            "method.html",
-            "method.html",
-            sensitivity=_sensitivity(snapshot),
-            likelihoods=LIKELIHOODS,
-        )
+        writer.page("method.html", "method.html", sensitivity=_sensitivity(snapshot))
         writer.page(
             "sources.html",
             "sources.html",

@@ -245,7 +245,7 @@ def _beds(situation: Situation, target: str) -> list[Block]:
         # Beds that mostly hold other patients would flatten the chart and suggest room to spare.
         return []
     if target != "icu" or not outlook or not (capacity := outlook.capacity):
-        return [block(first + kept, beds=beds[kept])]
+        return [block(first + kept, beds=beds[kept])] if len(kept) > 1 else []
     ends = [day_number(capacity.recorded), day_number(outlook.reference_date) + DAYS]
     ahead = {"beds": capacity.room(FULL), "reference": capacity.room(WARNING)}
     # With other patients, past beds and the room left today would be two measures on one line.

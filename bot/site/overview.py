@@ -1,14 +1,13 @@
 """The front page: the lead region's answer, a map of the states, and regions by urgency."""
 
 import json
-import statistics
 from collections.abc import Sequence
 
 from bot import sentences
 from bot.site import chart_data, region_pages
 from bot.site.assets import write_asset
 from bot.site.pages import Writer
-from bot.situation import Situation
+from bot.situation import Situation, usual_lead
 from bot.snapshot import Snapshot
 from bot.store.notes import Note
 
@@ -59,7 +58,7 @@ def write_overview(
         s=lead,
         answer=sentences.answer(lead, writer.words),
         data=chart_data.pack(chart),
-        usual=statistics.mode([s.lead for s in everyone if s.lead] or ["cases"]),
+        usual=usual_lead(everyone),
         weeks=region_pages.table_weeks(lead, lead.lead) if lead.lead else [],
         everyone=everyone,
         roots=[s for s in everyone if s.region.parent not in snapshot.situations],

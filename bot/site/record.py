@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from bot.snapshot import Snapshot
 from bot.store.forecasts import KINDS, Edition, Kind
+from bot.words import LIKELIHOODS, likelihood
 from forecast.known import TARGETS, Array
 from forecast.models import HEADLINE
 from forecast.scores import score, score_warnings, summarise
@@ -23,7 +23,8 @@ MIN_MISS = 20
 # Past dates offered on a region's page: every one of the last two weeks, then one a week.
 EVERY_DAY_WITHIN = 14
 MAX_PAST_DATES = 104
-CHANCE_BINS = (0, 0.1, 0.33, 0.66, 0.9, 1)
+# Fewer warnings than this say little of how far a word can be trusted.
+MIN_WARNINGS = 20
 # The weekly values that a region's tables show for each target and horizon.
 TABLE_ROWS = 12
 
@@ -75,7 +76,7 @@ def overall(record: Record, max_regions: int) -> dict[str, Any]:
         "regions": rows(regions.head(max_regions)),
         "more_regions": len(regions) > max_regions,
         "worst": rows(worst.drop_duplicates(["location", "target"]).head(WORST_MISSES)),
-        "warnings": _warnings(record.warnings[record.warnings["model_id"] == HEADLINE]),
+        "warnings": _warnings(record),
     }
 
 
@@ -102,6 +103,16 @@ def by_region(found: Mapping[Kind, Record]) -> dict[str, dict[Kind, dict[str, An
                 else:
                     own[row["target"]] = row
     return result
+
+
+def by_word(found: Mapping[Kind, Record]) -> dict[str, dict[str, Any]]:
+    """How often ICUs filled after each word of chance: by issued forecasts, if they are enough."""
+    return {
+        one["word"]: one | {"kind": kind}
+        for kind, record in reversed(list(found.items()))
+        for one in (_warnings(record) or {}).get("bins", ())
+        if one["forecasts"] >= MIN_WARNINGS
+    }
 
 
 def past_forecasts(editions: Sequence[Edition]) -> dict[str, Past]:
@@ -135,11 +146,12 @@ def _by_target(table: pd.DataFrame) -> dict[str, list[dict[str, Any]]]:
     return {target: rows(table[table["target"] == target]) for target in present}
 
 
-def _warnings(warnings: pd.DataFrame) -> dict[str, Any] | None:
+def _warnings(record: Record) -> dict[str, Any] | None:
+    warnings = record.warnings[record.warnings["model_id"] == HEADLINE]
     if warnings.empty:
         return None
     said, happened = warnings["probability"].astype(float), warnings["happened"].astype(bool)
-    bins = np.digitize(said, CHANCE_BINS[1:-1])
+    words = said.map(likelihood)
     warned = said >= 0.5
     return {
         "total": rows(summarise(warnings, ["model_id"]))[0],
@@ -148,12 +160,8 @@ def _warnings(warnings: pd.DataFrame) -> dict[str, Any] | None:
         "misses": int((~warned & happened).sum()),
         "quiet": int((~warned & ~happened).sum()),
         "bins": [
-            {
-                "low": CHANCE_BINS[number],
-                "high": CHANCE_BINS[number + 1],
-                "forecasts": int((bins == number).sum()),
-                "happened": float(happened[bins == number].mean()),
-            }
-            for number in np.unique(bins)
+            {"word": word, "forecasts": int(own.sum()), "happened": float(happened[own].mean())}
+            for word in LIKELIHOODS
+            if (own := words == word).any()
         ],
     }

@@ -44,6 +44,8 @@ class RegionTask:
     parent: Link | None
     children: Sequence[Link]
     record: Mapping[Kind, Mapping[str, Any]]
+    # How often ICUs filled when their chance was worded as this one's is.
+    warnings: Mapping[str, Any] | None
     past: Past
     notes: Sequence[Note]
     doubts: Sequence[Mapping[str, Any]]

@@ -30,14 +30,19 @@ def test_help_answers_without_the_numerical_stack():
 
 
 def test_read_prints_a_portuguese_file_as_the_table(invoke, tmp_path):
-    (tmp_path / "f.csv").write_bytes("Dia;Positivos;Óbitos\n25/04/2020;1.234;5\n".encode("cp1252"))
-    status, out, _ = invoke("read", tmp_path / "f.csv", "--region=JF", "--column=cases=Positivos")
+    (tmp_path / "f.csv").write_bytes(
+        "Dia;Positivos;Óbitos;Vagas\n25/04/2020;1.234;5;9\n".encode("cp1252")
+    )
+    status, out, messages = invoke(
+        "read", tmp_path / "f.csv", "--region=JF", "--column=cases=Positivos"
+    )
     assert (status, out) == (0, "date,region,cases,deaths\n2020-04-25,JF,1234,5\n")
+    assert "Columns not used: 'Vagas'" in messages
 
 
 def test_forecast_writes_the_files_of_the_contract(invoke, table, tmp_path):
     status, out, _ = invoke("forecast", table, "--out", tmp_path / "o", "--as-of", "2020-06-01")
-    assert (status, out.split(":")[0]) == (0, "2 regions forecast from 2020-06-01")
+    assert (status, out.split(":")[0]) == (0, "Forecast from 2020-06-01")
     text = {path.stem: path.read_text() for path in (tmp_path / "o").iterdir()}
     assert text["forecasts"].startswith(f"{COLUMNS}\nensemble,2020-06-01,007,cases,1,2020-06-08,")
     assert text["scenarios"].startswith(f"{COLUMNS},scenario\n")
@@ -65,10 +70,10 @@ def test_backtest_prints_scores_and_writes_them(invoke, table, tmp_path):
         ("forecast {table} --out {table}", 2, "name a folder"),
         ("forecast {table} --out {folder}/o --as-of 1/6/20", 2, "write it as 2020-07-15"),
         ("forecast {table} --out {folder}/o --as-of 2019-01-01", 2, "known by 2019-01-01"),
-        ("forecast {table} --out {folder}/o --as-of 2020-03-02", 1, "too little data"),
+        ("forecast {table} --out {folder}/o --as-of 2020-03-01", 1, "too little data"),
         ("backtest {table} --out {folder}/o --from 2020-06-02 --to 2020-06-01", 2, "swap them"),
         ("run --project {folder}", 2, "boletim.toml: no such file"),
-        ("init {folder}/p --preset rio", 2, "choose from brasil, minas"),
+        ("init {folder}/p --preset rio", 2, "choose from brasil, local"),
         ("serve --project {folder}", 1, "no site here yet"),
     ],
 )

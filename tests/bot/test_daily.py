@@ -103,7 +103,7 @@ def test_a_rehearsal_is_labelled_and_cannot_go_back_or_ahead(project):
     p.run(rehearsal=True)
     assert p.archive.current()["A"][0] == "recomputed"
     assert [note.rehearsal for note in p.notes] == [True]
-    with pytest.raises(InputError, match="before the last run, on 2020-06-01"):
+    with pytest.raises(InputError, match="before the project's last run, on 2020-06-01"):
         p.run(after(-1), rehearsal=True)
     with pytest.raises(InputError, match="in the future"):
         p.run(date(2030, 1, 1), rehearsal=True)
@@ -116,7 +116,7 @@ def test_two_publishers_are_never_spliced_and_the_page_names_the_one_used(projec
     data = loaded(p, DAY)
     assert (data.origins["A", "cases"], data.origins["A", "icu"]) == ("own", "second")
     assert value(p, DAY, DAY) is None
-    assert "Source: own." in p.text("en/regions/a/index.html")
+    assert "Source of the published values: own." in p.text("en/regions/a/index.html")
 
 
 def test_a_preferred_source_that_has_stopped_gives_way_as_a_whole(project):
@@ -124,6 +124,31 @@ def test_a_preferred_source_that_has_stopped_gives_way_as_a_whole(project):
     p.supply(epidemic(level=300), "second.csv")
     p.run()
     assert value(p, DAY, after(-40)) == epidemic(level=300)["cases"][52]
+
+
+def test_the_newest_count_of_beds_is_used_whether_a_figure_or_a_source_gives_it(project):
+    p = project(epidemic(beds=200))
+    figure = '[[figures]]\nregion = "A"\ndate = {}\nicu_beds = {}\nsource = "x"'
+    for day, beds, expected in ((after(-3), 12, 200), (DAY, 150, 150)):
+        p.add_settings(figure.format(day, beds))
+        p.run()
+        assert p.archive.current()["A"][1].capacity.beds == expected
+
+
+def test_likely_mistakes_are_pointed_out_and_a_renamed_source_starts_afresh(project):
+    wrong = epidemic("Ubá", beds=20)
+    wrong.loc[85:, "region"] = "UBA"
+    p = project(wrong)
+    p.run()
+    percent, spelling = dataset.oddities(loaded(p, DAY))[-2:]
+    assert "is icu a percentage?" in percent and "'UBA' and 'Ubá'" in spelling
+    before = p.stored()
+    p.supply(epidemic("Ubá"))
+    p.settings.write_text(p.settings.read_text().replace('"own"', '"own-2"'))
+    p.run()
+    data = loaded(p, DAY)
+    assert data.published == ["Ubá"] and "icu" not in data.table and not dataset.oddities(data)
+    assert before.items() <= p.stored().items()
 
 
 def test_a_fallback_is_read_only_when_the_preferred_source_is_not_there(project):

@@ -14,7 +14,7 @@ def load(folder, text, encoding="utf-8"):
     return settings.load(folder)
 
 
-@pytest.mark.parametrize("preset", ["minas", "brasil", "sao-paulo", "srag", "municipios"])
+@pytest.mark.parametrize("preset", ["local", "minas", "brasil", "sao-paulo", "srag", "municipios"])
 def test_each_preset_is_valid_and_shows_the_headline_first(tmp_path, preset):
     loaded = load(tmp_path, scaffold.settings_text(preset))
     assert loaded.forecast.models[:2] == ("ensemble", "baseline")

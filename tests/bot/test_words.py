@@ -18,13 +18,13 @@ def test_numbers_and_dates_are_local_and_rounded_to_what_is_known(tmp_path):
     pt, en = (Words(language, Site(), tmp_path) for language in ("pt", "en"))
     assert (pt.number(1234.56, 1), en.number(1234.56, 1)) == ("1.234,6", "1,234.6")
     assert [pt.about(n) for n in (0.4, 47.3, 12_345)] == ["0", "47", "12.000"]
-    assert (pt.day(date(2020, 6, 1)), en.date(date(2020, 6, 1))) == ("1 de jun", "1 June 2020")
+    assert (pt.day(date(2020, 6, 1)), en.date(date(2020, 6, 1))) == ("1º de jun", "1 June 2020")
     assert [en.chance(p) for p in (0, 0.43, 1)] == ["<5%", "45%", ">95%"]
     assert [pt.counted("beds", n) for n in (1, 1200)] == ["1 leito", "1.200 leitos"]
 
 
-def test_words_follow_one_scale_of_probability():
-    words = [likelihood(p) for p in (0.09, 0.1, 0.33, 0.66, 0.9)]
+def test_words_follow_the_probability_as_it_is_printed():
+    words = [likelihood(p) for p in (0.07, 0.08, 0.33, 0.63, 0.88)]
     assert words == ["very_unlikely", "unlikely", "even", "likely", "very_likely"]
 
 
