@@ -1,10 +1,12 @@
 """The commands that work on one file with no project: `read`, `forecast` and `backtest`."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import pandas as pd
 
@@ -19,6 +21,8 @@ from forecast.options import Options
 from forecast.scores import summarise
 from scrapers import InputError, read_file
 from scrapers.table import to_csv
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,14 @@ class Task:
                 raise InputError(f"--model {model}: unknown; choose from {', '.join(model_ids())}")
         if self.out.exists() and not self.out.is_dir():
             raise InputError(f"--out {self.out}: this is a file; name a folder")
+
+    def perform(self, job: Callable[..., Result]) -> Result:
+        models, options = self.models or DEFAULT_MODELS, Options(economy=self.economy)
+        try:
+            with mapper(self.workers, self.scheduler) as spread:
+                return job(models=models, options=options, mapper=spread)
+        except api.NoData as error:
+            raise InputError(f"{self.table}: {error}; check it with `boletim read`") from None
 
 
 def read_table(
@@ -66,17 +78,7 @@ def print_table(table: pd.DataFrame) -> None:
 
 
 def forecast(task: Task, table: pd.DataFrame, as_of: date | None) -> int:
-    try:
-        with mapper(task.workers, task.scheduler) as spread:
-            result = api.forecast_table(
-                table,
-                as_of,
-                models=task.models or DEFAULT_MODELS,
-                options=Options(economy=task.economy),
-                mapper=spread,
-            )
-    except api.NoData as error:
-        raise InputError(f"{task.table}: {error}; check it with `boletim read`") from None
+    result = task.perform(partial(api.forecast_table, table, as_of))
     status = _deliver(task, vars(result))
     dated = result.forecasts["reference_date"].iloc[0]
     if as_of and dated != as_of:
@@ -95,19 +97,7 @@ def forecast(task: Task, table: pd.DataFrame, as_of: date | None) -> int:
 def backtest(task: Task, table: pd.DataFrame, first: date, last: date, every: int) -> int:
     if last < first:
         raise InputError(f"--from {first} is after --to {last}; swap them")
-    try:
-        with mapper(task.workers, task.scheduler) as spread:
-            result = api.backtest(
-                table,
-                first,
-                last,
-                every,
-                models=task.models or DEFAULT_MODELS,
-                options=Options(economy=task.economy),
-                mapper=spread,
-            )
-    except api.NoData as error:
-        raise InputError(f"{task.table}: {error}; check it with `boletim read`") from None
+    result = task.perform(partial(api.backtest, table, first, last, every))
     summary = summarise(result.scores, ["model_id", "target"])
     breakdown = summarise(result.scores, ["model_id", "location", "target", "horizon"])
     status = _deliver(task, vars(result) | {"summary": summary, "breakdown": breakdown})
