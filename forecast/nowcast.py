@@ -63,8 +63,7 @@ def with_nowcasts(
     done: dict[str, Region] = {}
     for first in range(0, len(keys), BATCH):
         batch = keys[first : first + BATCH]
-        found = _from_revisions([live[k] for k in batch], name, [triangles[k] for k in batch])
-        done.update(zip(batch, found, strict=True))
+        done |= _from_revisions([live[k] for k in batch], name, [triangles[k] for k in batch])
     for key, region in live.items():
         if key in done:
             continue
@@ -105,18 +104,22 @@ def _has_estimate(region: Region, name: str) -> bool:
 
 def _from_revisions(
     regions: Sequence[Region], name: str, triangles: Sequence[Triangle]
-) -> list[Region]:
+) -> dict[str, Region]:
     values = np.stack([triangle.values for triangle in triangles])
     comparable = np.stack([triangle.comparable for triangle in triangles])
     news = np.stack([triangle.news for triangle in triangles])
     factors = delays.completion_factors(values, news, comparable)
     population = np.array([[region.population or np.nan] for region in regions])
     found = complete(values, factors, comparable, population)
-    completed = []
+    completed = {}
     for row, region in enumerate(regions):
         so_far, factor = values[row, -1], factors[row, -1]
         open_weeks = (np.abs(factor - 1) > UNSETTLED) | (np.isfinite(so_far).cumsum() == 0)
         rows = max(int(np.flatnonzero(open_weeks[:WINDOW_WEEKS]).max(initial=0)) + 1, MIN_ROWS)
+        # A series younger than that has fewer weeks to show.
+        rows = min(rows, int(np.isfinite(found.levels[row, -1]).sum()))
+        if rows < MIN_ROWS:
+            continue
         weeks = found.quantiles[row, :rows]
         if name not in OCCUPANCY:
             weeks = np.fmax(weeks, (so_far * np.minimum(factor, 1))[:rows, None])
@@ -126,7 +129,7 @@ def _from_revisions(
         # Older weeks still lack a little, and unscaled they would make the nowcast look a rise.
         days = np.arange(len(region.daily[name]))[::-1] - shift
         scaled = region.daily[name] * np.interp(days // 7, np.arange(delays.LAGS), factor)
-        completed.append(_completed(region, name, nowcast, scaled))
+        completed[region.id] = _completed(region, name, nowcast, scaled)
     return completed
 
 

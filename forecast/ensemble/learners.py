@@ -12,9 +12,9 @@ from forecast.ensemble.regression import Ridge, corrections, known_or_zero, squa
 from forecast.known import Array
 from forecast.model import WEEKS, generator
 
-# How errors grow with the horizon, and their usual size one week ahead on the log scale.
+# How errors grow with the horizon, and the size, one week ahead in logs, of a large one.
 ERROR_GROWTH: Array = np.power(np.arange(1, WEEKS + 1, dtype=np.float64), 0.8)
-TYPICAL_ERROR = 0.15
+TYPICAL_ERROR = 0.25
 # No correction goes beyond this on the log scale, however strange the features.
 LARGEST_CORRECTION = 3.0
 

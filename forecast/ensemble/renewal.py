@@ -19,8 +19,8 @@ from forecast.ensemble.trend import FASTEST, trend
 from forecast.known import OCCUPANCY, Array
 from forecast.model import DAYS, WEEKS
 
-# People and policy push R back to 1; this halves its logarithm in eight days.
-PERSISTENCE = 0.92
+# People and policy push R back to 1; this halves its logarithm in eleven days.
+PERSISTENCE = 0.94
 # The share of the population that the series would count if all who are susceptible fell ill.
 # Round assumptions, which only matter in a wave that reaches 1% of the people in a week.
 POOL = {"cases": 0.1, "admissions": 0.015}
