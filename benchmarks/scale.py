@@ -11,13 +11,16 @@ import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import psutil
+
+from bot.store.forecasts import Archive, as_files
+from bot.store.ledger import locked
 
 MB = 1e6
 BOLETIM = [sys.executable, "-m", "bot"]
@@ -94,6 +97,10 @@ def daily(inbox: Path, scratch: Path) -> None:
     print(f"  no new data  {run(project, first + timedelta(7), '--inbox', inbox)}")
     for name, old, new in zip(("store", "store, deflated", "site"), before, sizes(), strict=True):
         print(f"  a year adds to the {name}: {(new - old) * 365 / 7:.0f} MB (a week, times 52)")
+    backdate(project, 1, 365)
+    for step, label in ((8, "its archive built anew"), (9, "its archive carried over")):
+        cost = run(project, first + timedelta(step), "--inbox", inbox)
+        print(f"  next day with a year of forecasts, {label}: {cost}")
 
 
 def simulated_project(folder: Path, regions: int, days: int) -> Path:
@@ -127,15 +134,26 @@ def growth(inbox: Path, scratch: Path) -> None:
         print(f"  {regions:3} regions, {days:4} days {cost}  {ratios}")
 
 
+def backdate(project: Path, step: int, copies: int) -> None:
+    """Simulate a long record: store today's forecasts again under earlier dates."""
+    with locked(project) as store:
+        today = [outlook for _, outlook in Archive(store).current().values()]
+        for back in range(1, copies + 1):
+            day = today[0].reference_date - timedelta(step * back)
+            store.commit(as_files(store, "issued", [replace(o, reference_date=day) for o in today]))
+
+
 def municipios(inbox: Path, scratch: Path) -> None:
     print("municipios, two processes")
     project = new_project(scratch / "municipios", "municipios")
-    for day in ("2020-10-21", "2020-10-28"):
+    for label, day in (("first run", "2020-10-21"), ("a week on, retention full", "2020-10-28")):
+        if (project / "store").exists():
+            backdate(project, 7, 9)
         cost = run(project, day, "--inbox", inbox, "--workers", 2)
         store, site = project / "store", project / "public"
         largest = max(path.stat().st_size for path in files(project)) / MB
         print(
-            f"  {day} {cost}; {len(list((site / 'regions').iterdir()))} regions; "
+            f"  {label}: {cost}; {len(list((site / 'regions').iterdir()))} regions; "
             f"site {megabytes(site):.0f} MB in {len(files(site))} files; "
             f"store {megabytes(store):.0f} MB ({megabytes(store, packed=True):.0f} deflated); "
             f"largest file {largest:.0f} MB"
