@@ -104,6 +104,8 @@ def smooth(logs: Array, noise: Array, size: Array) -> tuple[Array, Array]:
     gain = prior @ np.linalg.inv(prior + noise + unit * 1e6 * np.isnan(logs)[..., None])
     middle = np.log(size)[..., None]
     levels = middle + (gain @ known_or_zero(logs - middle)[..., None])[..., 0]
+    # A jump from nothing is no trend to follow far beyond anything seen.
+    levels = np.minimum(levels, known_or_zero(logs).max(axis=-1, keepdims=True) + 1)
     variance = np.diagonal(prior - gain @ prior, axis1=-1, axis2=-2)
     return levels, np.sqrt(np.maximum(variance, 0))
 

@@ -44,7 +44,8 @@ class Signals:
         sharp = last + 0.8 * trust * known_or_zero(self.latest - last)
         own = trust * sharp + (1 - trust) * (last + before) / 2
         share = 0.75 * (0.3 + 0.7 * trust)
-        return np.asarray(share * own + (1 - share) * (self.peer_growth + self.peer_latest) / 2)
+        pace = share * own + (1 - share) * (self.peer_growth + self.peer_latest) / 2
+        return np.asarray(pace * self.replay.density)
 
     def smooth_level(self) -> Array:
         """The last level; in a noisy count, partly what the week before and the pace imply."""

@@ -30,6 +30,11 @@ WINDOW = 7 * WINDOW_WEEKS
 MAX_ORIGINS, ECONOMY_ORIGINS = 104, 52
 # A week that is reported late can be learned from this many weeks after its end.
 SETTLING_WEEKS = 2
+# A window with fewer reports than this is mostly interpolated, and smoother than the truth. Its
+# log level gets an assumed doubt, which would reach this size with no report at all.
+ENOUGH_REPORTS, SPARSE_DOUBT = 7, 0.7
+# With fewer counts of patients, estimating them from cases is as good.
+MIN_PATIENT_REPORTS = 4
 
 
 @dataclass(frozen=True)
@@ -45,8 +50,10 @@ class Replay:
     published: Array
     # (regions, origins) the week's count before cleaning, where the origin could have known it.
     face_value: Array
-    # (regions, origins) standard deviation of the log level, where it is a nowcast.
+    # (regions, origins) standard deviation of the log level, where nowcast or interpolated.
     doubt: Array
+    # (regions, origins) 1 where the window has enough reports to show growth, less where not.
+    density: Array
     # For each horizon, the weeks from an origin until its outcome is known.
     delays: range
     # (regions, origins, features) what the nowcast saw of the pace of reporting; often no features.
@@ -89,7 +96,7 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
     ends = np.arange(length - 1 - 7 * (origins - 1), length, 7)
     days = np.full((len(regions), origins, WINDOW), np.nan)
     gap, published, face_value = np.full((3, len(regions), origins), np.nan)
-    doubt = np.zeros(gap.shape)
+    doubt, density = np.zeros(gap.shape), np.ones(gap.shape)
     waits = []
     holidays = cleaning.on_days(options.holidays, known.reference_date, length)
     for row, region in enumerate(regions):
@@ -109,11 +116,16 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
         values = region.reported[name]
         weekly = region.weekly or cleaning.is_weekly(values)
         silence = MAX_SILENCE_WEEKLY if weekly else MAX_SILENCE_DAILY
+        so_far = np.isfinite(_last(values, length)).cumsum()
+        reports = so_far[ends] - so_far[ends - WINDOW]
+        density[row] = np.minimum(reports / ENOUGH_REPORTS, 1)
+        doubt[row] = SPARSE_DOUBT * (1 - density[row])
         if name in OCCUPANCY:
             filled = _last(region.daily[name], length)
             published[row] = filled[ends]
             seen = np.isfinite(_last(values, length) + filled)
             _patient_windows(filled, seen, ends, silence, days[row], gap[row])
+            days[row, reports < MIN_PATIENT_REPORTS] = np.nan
             continue
         total = _last(values if name in CUMULATIVE else cleaning.running_total(values), length)
         filled = cleaning.fill_gaps(total)
@@ -128,7 +140,7 @@ def replay(name: str, regions: Sequence[Region], known: Known, options: Options)
     wait = int(np.median(waits)) if waits else 0
     signs = _signs([region.nowcasts.get(name) for region in regions], origins)
     delays = range(1 + wait, WEEKS + 1 + wait)
-    return Replay(name, days, gap, published, face_value, doubt, delays, signs)
+    return Replay(name, days, gap, published, face_value, doubt, density, delays, signs)
 
 
 def _last(values: Array, length: int) -> Array:

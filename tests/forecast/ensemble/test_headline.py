@@ -186,8 +186,17 @@ def test_gaps_in_reporting_do_not_lower_the_forecast(name):
 
 
 def test_a_few_counts_of_patients_are_no_basis_for_forecasting_them():
-    rows = table(cases=[50] * 60, icu=[np.nan] * 57 + [20, 21, 22])
+    rows = table(
+        cases=[50] * 60, icu=[np.nan] * 52 + [20, np.nan, np.nan, 21] + [np.nan] * 3 + [22]
+    )
     assert list(predict(rows)["A"].quantiles) == ["cases"]
+
+
+def test_a_few_scattered_bulletins_leave_room_for_no_growth_at_all():
+    rows = table(cases=60 * 1.06 ** np.arange(29), icu=np.linspace(50, 69, 29))
+    forecast = predict(rows.iloc[[0, 10, 21, 23, 28]])["A"].quantiles
+    assert forecast["icu"][0, LOW] < 69
+    assert forecast["cases"][0, LOW] < rows["cases"].diff(7).iloc[-1]
 
 
 def test_a_known_without_the_regions_asked_for_is_an_empty_answer():
