@@ -32,6 +32,8 @@ LEADS = ("cases", "icu", "ward", "deaths")
 FEW = 10
 # A published week this close to the cleaned one is quoted as it was published.
 AS_PUBLISHED = 0.15
+# A week this far from both the recent average and the next one expected is a passing blip.
+BLIP = 1.2
 _TRENDS: Mapping[str, Trend] = {
     "very_likely": "rising_surely",
     "likely": "rising",
@@ -59,7 +61,7 @@ class Level:
 
     value: float
     day: date
-    kind: Literal["published", "adjusted", "estimated"]
+    kind: Literal["published", "adjusted", "average", "estimated"]
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,11 @@ class Situation:
         value, day = float(values[seen[-1]]), region.day(int(seen[-1]))
         if target in CUMULATIVE and (usable := region.usable(target)):
             cleaned = float(usable[0][-7:].sum())
+            average = float(7 * usable[0][-21:].mean())
+            if target in self.quantiles and _is_blip(
+                cleaned, average, self.week(target, 1)[MEDIAN]
+            ):
+                return Level(average, day, "average")
             if value < 0 or abs(value - cleaned) > max(AS_PUBLISHED * cleaned, FEW):
                 return Level(cleaned, day, "adjusted")
         return Level(value, day, "published")
@@ -198,6 +205,12 @@ class Situation:
         chance = 0.0 if self.risk == "unknown" else self.icu_chance() or 0.0
         growth = -1.0 if self.growth is None else self.growth
         return self.stopped, self.risk != "full", -in_fives(chance), -growth
+
+
+def _is_blip(last: float, average: float, following: float) -> bool:
+    """Measured from one odd week, a return to normal would read as a rise or a fall."""
+    low, high = sorted((average, following))
+    return low >= FEW and (low > BLIP * last or last > BLIP * high)
 
 
 def usual_lead(situations: Iterable[Situation]) -> str:
