@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtri
+from threadpoolctl import threadpool_limits
 
 from forecast import delays
 from forecast.delays import Reports, Triangle
@@ -39,9 +40,8 @@ def with_nowcasts(
     `revisions` holds the regions in which some value of the series was published twice.
     """
     live = {key: region for key, region in regions.items() if _is_live(region, name)}
-    vintages = min(
-        max((len(r.daily[name]) for r in live.values()), default=0) // 7 + 1, MAX_ORIGINS
-    )
+    days = max((len(region.daily[name]) for region in live.values()), default=0)
+    vintages = min(days // 7 + 1, MAX_ORIGINS)
     triangles = {
         key: delays.triangle(name, reports, live[key].silence(name) % 7, vintages)
         for key, reports in revisions.items()
@@ -110,7 +110,9 @@ def _from_revisions(
     news = np.stack([triangle.news for triangle in triangles])
     factors = delays.completion_factors(values, news, comparable)
     population = np.array([[region.population or np.nan] for region in regions])
-    found = complete(values, factors, comparable, population)
+    # Sums over threads differ in their last digits with the number of threads.
+    with threadpool_limits(1):
+        found = complete(values, factors, comparable, population)
     completed = {}
     for row, region in enumerate(regions):
         so_far, factor = values[row, -1], factors[row, -1]
