@@ -6,7 +6,7 @@ import statistics
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal
 
@@ -17,6 +17,7 @@ from bot.store.forecasts import Kind
 from bot.words import in_fives, likelihood
 from forecast.known import CUMULATIVE, MAX_SILENCE_DAILY, MAX_SILENCE_WEEKLY, Array, Region
 from forecast.model import LEVELS, MEDIAN, WEEKS
+from forecast.nowcast import leading_to
 from forecast.observed import published
 from forecast.outlook import Outlook
 from forecast.saturation import FULL, WARNING
@@ -110,6 +111,18 @@ class Situation:
     def week(self, target: str, horizon: int) -> Array:
         """The headline's quantiles at a horizon."""
         return np.asarray(self.quantiles[target][horizon - WEEKS - 1])
+
+    def late_weeks(self, target: str) -> dict[date, Array]:
+        """Quantiles of the weeks still being reported, by their last day."""
+        if not (nowcast := self.region.nowcasts.get(target)):
+            return {}
+        rows = (
+            leading_to(nowcast, self.week(target, 1))
+            if target in self.quantiles
+            else nowcast.quantiles
+        )
+        end = self.region.day(len(self.region.reported[target]) - 1)
+        return {end - timedelta(weeks=len(rows) - 1 - n): row for n, row in enumerate(rows)}
 
     def level(self, target: str) -> Level | None:
         region = self.region

@@ -15,6 +15,7 @@ from forecast.paths import at_scores, correlated_scores, error_covariance
 
 DRAWS = 1000
 OBSERVED_WITHIN_DAYS = 14
+LONGEST_STAY_DAYS = 120
 # Spread, on logs, of the share: an assumed one may be off by a factor of 2.7 (95%), and an
 # observed one drifts with testing and with the age of the cases.
 ASSUMED_SPREAD = 0.5
@@ -28,18 +29,28 @@ def recent_occupancy(region: Region, target: str) -> tuple[int, float] | None:
     return (int(ages[0]), float(values[ages[0]])) if ages.size else None
 
 
-def _through_today(cases: Array) -> Array:
-    """Daily cases, with the days not yet reported taken to be like the last week that was."""
+def _past_cases(region: Region) -> Array:
+    """Daily cases from the epidemic's start to the reference date.
+
+    Days not yet reported are like the last week that was. Cases from before the first bulletin
+    still hold beds, and are taken to have come at the pace of its first week.
+    """
+    cases, totals = region.daily["cases"], region.reported["cases"]
     seen = np.flatnonzero(np.isfinite(cases))
     known = cases[seen[0] : seen[-1] + 1]
-    return np.asarray(np.r_[known, np.full(len(cases) - 1 - seen[-1], known[-7:].mean())])
+    pace, earlier = known[:7].mean(), totals[np.isfinite(totals)][0]
+    days_before = min(round(earlier / pace), LONGEST_STAY_DAYS) if pace > 0 else 0
+    days_after = len(cases) - 1 - seen[-1]
+    return np.asarray(
+        np.r_[np.full(days_before, pace), known, np.full(days_after, known[-7:].mean())]
+    )
 
 
 def from_cases(
     region: Region, target: str, cases: Array, options: Options, rng: np.random.Generator
 ) -> Array:
     """(1 + WEEKS, LEVELS) patients on the reference date and after each forecast week."""
-    past = _through_today(region.daily["cases"])
+    past = _past_cases(region)
     future = at_scores(
         cases[-WEEKS:], correlated_scores(error_covariance(np.arange(7.0, DAYS + 1, 7)), DRAWS, rng)
     )

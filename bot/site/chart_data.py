@@ -49,9 +49,9 @@ def bands(days: Iterable[int], quantiles: Array) -> Block:
     return block(days, **{name: quantiles[:, column] for name, column in BOUNDS.items()})
 
 
-def week_ends(outlook_date: date, rows: int, last: int = WEEKS) -> range:
-    """The day numbers of `rows` weekly values whose last is at horizon `last`."""
-    end = day_number(outlook_date) + 7 * last
+def week_ends(outlook_date: date, rows: int) -> range:
+    """The day numbers of `rows` weekly values whose last is the last horizon."""
+    end = day_number(outlook_date) + DAYS
     return range(end - 7 * (rows - 1), end + 1, 7)
 
 
@@ -100,9 +100,8 @@ def shown_marks(region: Region, series: str | None = None) -> list[Mark]:
 def target_chart(situation: Situation, target: str) -> list[Block]:
     region, outlook = situation.region, situation.outlook
     blocks = observed(region, target) if target in region.reported else []
-    if nowcast := region.nowcasts.get(target):
-        end = region.day(len(region.reported[target]) - 1)
-        blocks.append(bands(week_ends(end, len(nowcast.quantiles), 0), nowcast.quantiles))
+    if late := situation.late_weeks(target):
+        blocks.append(bands(map(day_number, late), np.array(list(late.values()))))
     if outlook and target in outlook.quantiles:
         blocks += forecast_blocks(situation, outlook, target)
     if f"{target}_beds" in region.reported:

@@ -83,10 +83,7 @@ def table_weeks(situation: Situation, series: str) -> list[Week]:
     A week that is still being reported shows its estimate, since its count would read as a fall.
     """
     region, outlook = situation.region, situation.outlook
-    estimates: dict[date, Array] = {}
-    if nowcast := region.nowcasts.get(series):
-        end = region.day(len(region.reported[series]) - 1)
-        estimates |= {end - timedelta(7 * n): row for n, row in enumerate(nowcast.quantiles[::-1])}
+    estimates = situation.late_weeks(series)
     if outlook and (quantiles := outlook.quantiles.get(series)) is not None:
         ends = (outlook.reference_date + timedelta(7 * horizon) for horizon in horizons(quantiles))
         estimates |= dict(zip(ends, quantiles, strict=True))

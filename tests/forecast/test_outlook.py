@@ -65,6 +65,12 @@ def test_unobserved_demand_follows_littles_law_and_claims_no_saturation():
     assert found.capacity is None and not found.saturation
 
 
+def test_cases_from_before_the_first_bulletin_also_explain_todays_patients():
+    # A level epidemic, seen for only its last ten days, keeps a level ICU.
+    found = outlook(with_one_count(epidemic(growth=0).iloc[82:], 80, 100))
+    assert found.quantiles["icu"][-1, MEDIAN] == pytest.approx(80, rel=0.2)
+
+
 def test_a_count_of_beds_that_is_too_old_supports_no_claim():
     table = epidemic(beds=130)
     table.loc[60:, "icu_beds"] = None
