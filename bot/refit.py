@@ -68,7 +68,8 @@ def forecast(
         for path, content in as_files(store, kind, outlooks).items()
     }
     carried = _holding(archive, before.get("files", []), kept)
-    current = {"inputs": inputs, "news": news.isoformat(), "files": [*carried, *files]}
+    days = {"news": news.isoformat(), "made": today.isoformat()}
+    current = {"inputs": inputs, **days, "files": [*carried, *files]}
     store.commit(files, {"current": current})
 
 

@@ -23,6 +23,8 @@ FEATURED = 4
 TABULATED = 60
 # Where the newest weeks are still being reported, an older note is the last that can be checked.
 NOTES_CHECKED = 12
+# A weekly bulletin that comes a little early must not have to wait a week for its note.
+EARLY_DAYS = 3
 
 
 @dataclass(frozen=True)
@@ -43,17 +45,17 @@ class Check:
 
 def periodic_note(
     snapshot: Snapshot,
-    current: Mapping[str, Any] | None,
+    current: Mapping[str, Any],
     earlier: Sequence[Note],
     renderers: Sequence[Renderer],
 ) -> Note | None:
     """The next note, if there is news since the last and the cadence has come round."""
     series = [note for note in earlier if note.kind == "periodic"]
     live = [s for s in snapshot.situations.values() if s.outlook and not s.stopped]
-    if not current or not live:
+    if not live:
         return None
     if series:
-        waited = (snapshot.today - series[-1].day).days
+        waited = (snapshot.today - series[-1].day).days + EARLY_DAYS * snapshot.lead.region.weekly
         if current["news"] <= series[-1].origin or waited < snapshot.settings.notes.every_days:
             return None
 

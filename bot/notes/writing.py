@@ -15,9 +15,13 @@ from bot.templating import Renderer
 def write_notes(store: Store, snapshot: Snapshot) -> Sequence[str]:
     """Store the notes that are due, and return the problems with the operator's own."""
     earlier = stored.load(store)
-    renderers = [Renderer(language, snapshot.settings, snapshot.project) for language in LANGUAGES]
-    own, problems = operator_notes(snapshot, earlier)
-    periodic = periodic_note(snapshot, store.state("current"), earlier, renderers)
-    alerts = alert_notes(snapshot, earlier, renderers)
-    store.commit(stored.as_files([*own, *([periodic] if periodic else []), *alerts]))
+    notes, problems = operator_notes(snapshot, earlier)
+    current = store.state("current", {})
+    # The passing of days alone is no news.
+    if current.get("made") == snapshot.today.isoformat():
+        renderers = [Renderer(code, snapshot.settings, snapshot.project) for code in LANGUAGES]
+        if periodic := periodic_note(snapshot, current, earlier, renderers):
+            notes.append(periodic)
+        notes += alert_notes(snapshot, earlier, renderers)
+    store.commit(stored.as_files(notes))
     return problems

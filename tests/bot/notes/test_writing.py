@@ -57,6 +57,15 @@ def test_technical_notes_keep_their_cadence_and_check_the_last_one(project):
     assert f"<td>{outcome:,.0f}</td>" in second.body["en"]
 
 
+def test_a_note_that_is_due_waits_for_a_day_with_news(project):
+    p = project(epidemic(days=96))
+    for days in (0, 3, 7):
+        p.run(after(days))
+    p.supply(epidemic())
+    p.run(after(8))
+    assert [note.day for note in p.notes] == [DAY, after(8)]
+
+
 def test_an_operators_note_is_published_on_its_day_as_text_and_then_never_changes(project):
     p = project()
     (p.folder / "notes").mkdir()

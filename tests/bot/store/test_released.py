@@ -23,7 +23,7 @@ def test_format_1_opens_whole_and_takes_another_day(project):
     before = {path: data for path, data in tree(project / "store").items() if "/" in path}
     store = Store(project)
     issued = Archive(store).edition("issued", date(2020, 4, 6)).outlooks["A"]
-    assert issued.quantiles["cases"][0, 11] == 2112
+    assert issued.quantiles["cases"][0, 11] == 2120
     assert (issued.capacity.beds, issued.saturation["ensemble"]) == (60, 0.999)
     assert [note.kind for note in notes.load(store)] == ["operator", "periodic", "alert"]
     assert "2020-04-07 A deaths = 7000: jump" in status.report(project)
@@ -34,7 +34,7 @@ def test_format_1_opens_whole_and_takes_another_day(project):
     lasting = {path: data for path, data in before.items() if not path.startswith("doubts/")}
     assert lasting.items() <= tree(project / "store").items()
     assert (
-        "urn:uuid:362dd55f-fd5d-5be6-a16a-d8b4552d415e" in (project / "public/feed.xml").read_text()
+        "urn:uuid:6ce2fb25-7662-50ed-962a-76c0c50f9e7c" in (project / "public/feed.xml").read_text()
     )
     assert "A: forecast of note 1" in page_text(project / "public/en/notes/2020-04-13-2.html")
     observed = pd.read_csv(project / "public/data/observations.csv")
