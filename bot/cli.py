@@ -240,6 +240,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that lacks a name's letters must not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")
+    # The matrices are small, so more threads only spin; --workers is the way to use more cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     relay_warnings("scrapers")
     try:
         app()

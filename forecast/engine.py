@@ -66,7 +66,9 @@ def outlooks(
 ) -> list[Outlook]:
     """Forecast from what was known on `as_of`. Regions that have stopped reporting are left out."""
     options = request.options
-    known = known_on(visible(table, as_of), reference_date(table, as_of), options)
+    # Sums over threads differ in their last digits with the number of threads.
+    with threadpool_limits(1):
+        known = known_on(visible(table, as_of), reference_date(table, as_of), options)
     asked = [
         region.id
         for region in known.regions.values()
@@ -127,7 +129,6 @@ def _narrowed(known: Known, region_ids: Sequence[str]) -> Known:
 def _predict(options: Options, task: tuple[Model, Known, list[str]]) -> Predictions:
     model, known, region_ids = task
     try:
-        # Sums over threads differ in their last digits with the number of threads.
         with threadpool_limits(1):
             answers = model.predict(known, region_ids, options)
     except Exception as error:  # a failure stays with its model

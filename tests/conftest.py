@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
+# As the command does, and before numpy loads: test processes would otherwise fight for the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _absent(reason):
