@@ -118,8 +118,3 @@ def weekly(target: str, days: Array) -> Array:
     """Daily values (last axis, whole weeks) as targets: weekly sums, or the weeks' last days."""
     weeks = days.reshape(*days.shape[:-1], -1, 7)
     return np.asarray(weeks.sum(axis=-1) if target in CUMULATIVE else weeks[..., -1])
-
-
-def path_quantiles(target: str, paths: Array) -> Array:
-    """(WEEKS, LEVELS) quantiles from (draws, DAYS) daily paths."""
-    return np.asarray(np.quantile(weekly(target, paths), LEVELS, axis=0).T)
