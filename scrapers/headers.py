@@ -204,6 +204,9 @@ def published_header(
             raise header.error(
                 f"no column {spellings[0]!r}; this is another file, or its layout has changed"
             )
+    if header.positions.get("state") == 0:
+        # Among states, TOTAL is Brazil.
+        return header
     # No publisher starts a row so; someone added up the columns in a spreadsheet.
     return replace(header, skipped=frozenset({"Total", "TOTAL", "Total geral", "Total Geral"}))
 

@@ -153,7 +153,7 @@ def test_ninety_days_of_brasil_with_outages_lose_and_repeat_nothing(shared, tmp_
     store, own = Store(project), settings.load(project)
     for day, rows in seen.items():
         stored = latest(dataset.load(store, own, day).table)
-        assert stored.equals(rows.set_index(["region", "date"])), day
+        assert stored.equals(rows.set_index(["region", "date"]).astype(float)), day
     written = notes.load(store)
     gaps = pd.Series([note.day for note in written]).diff().dropna()
     assert outages >= 8 and len(written) >= 11 and gaps.min() >= timedelta(7)

@@ -126,3 +126,9 @@ def test_ibge_refuses_a_list_with_a_repeat_or_with_no_municipality(read, rows, m
 def test_jhu_with_no_known_country_still_gives_the_world(read):
     rows = read("Province/State,Country/Region,3/4/20\n,MS Zaandam,8\n", "deaths.csv")
     assert rows[1:] == ["2020-03-04,WORLD,Mundo,,8"]
+
+
+def test_wcota_keeps_brazil_when_the_state_is_the_first_column(tmp_path):
+    path = tmp_path / "cases-brazil-states.csv"
+    path.write_text("state,date,totalCases,deaths\nMG,2020-05-01,5,1\nTOTAL,2020-05-01,9,2\n")
+    assert read_file(path, "wcota")["region"].tolist() == ["BR", "MG"]
