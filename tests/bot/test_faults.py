@@ -125,7 +125,7 @@ def test_ninety_days_of_brasil_with_outages_lose_and_repeat_nothing(shared, tmp_
     first, kept, seen, outages = date(2020, 11, 1), {}, {}, 0
     for day in (first + timedelta(step) for step in range(90)):
         trouble = (
-            rng.choice(["gone", "page", "stale", "skipped", *[None] * 16]) if day > first else None
+            rng.choice(["gone", "page", "stale", "skipped", *[None] * 12]) if day > first else None
         )
         if trouble is None:
             rows = wcota_file(table, day)
