@@ -14,7 +14,9 @@ def test_the_manuals_links_lead_to_files_and_headings():
             assert target.exists(), (page.name, path)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-                assert anchor in {re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings}
+                assert anchor in {
+                    re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+                }
 
 
 def test_every_setting_and_preset_is_documented():
@@ -25,7 +27,9 @@ def test_every_setting_and_preset_is_documented():
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
-    (example,) = re.findall("```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.S)
+    (example,) = re.findall(
+        "```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.S
+    )
     monkeypatch.chdir(tmp_path)
     epidemic().to_csv("table.csv", index=False)
     exec(example, {})
