@@ -112,7 +112,12 @@ def _expectation(situation: Situation, words: Words) -> str:
 def _icu(situation: Situation, words: Words) -> tuple[str, str]:
     state, outlook = situation.icu_state, situation.outlook
     if state == "none" or not outlook:
-        return words("icu.none"), ""
+        if not (patients := situation.region.latest("icu")):
+            return words("icu.none"), ""
+        count = words.counted("icu", patients[1])
+        return words("icu.no_forecast"), words(
+            "icu.last", date=words.date(patients[0]), count=count
+        )
     week = situation.week("icu", 2)
     demand = words(
         "icu.demand",

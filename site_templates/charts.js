@@ -97,6 +97,8 @@
     async function draw() {
       chart = charts[name()];
       rows = rowsOf(chart, checked("history"));
+      // A series that stopped long ago has nothing in the recent weeks.
+      if (!rows.length) rows = rowsOf(chart, true);
       width = plot.clientWidth;
       const spec = themed(specs[chart.spec + (checked("log") ? "-log" : "")]);
       const floor = chart.spec === "ratio" ? 0.1 : 1;

@@ -52,7 +52,7 @@ def site(tmp_path_factory):
     tables = [
         epidemic("UP", growth=0.03, level=20, beds=110),
         epidemic("DOWN", growth=-0.03, level=9000, beds=2000),
-        epidemic("NEW").iloc[102:].assign(cases=lambda t: t["cases"] - 34000),
+        epidemic("NEW", beds=900).iloc[104:],
         epidemic("ZERO", level=0),
         long.assign(date=long["date"] - pd.Timedelta(days=5880)),
         steady("OLD", 40),
@@ -101,8 +101,10 @@ def test_unknown_or_old_capacity_claims_nothing_and_says_how_to_supply_it(site):
         assert "Chance of reaching" not in region(site, name)
 
 
-def test_five_days_of_data_say_so(site):
+def test_three_days_of_data_say_so(site):
     assert "too little data to forecast" in region(site, "NEW")
+    assert "Last reported: 115 patients in ICU on 15 June 2020" in region(site, "NEW")
+    assert not soup(site.public / "regions/new/index.html").select("#cases figure")
 
 
 def test_no_page_has_a_gap_in_a_sentence(site):
