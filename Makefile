@@ -11,7 +11,7 @@ demo: .venv/.demo
 	$(BIN)/boletim demo
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-slow: .venv/.dev
 	$(BIN)/pytest -m slow

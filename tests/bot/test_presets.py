@@ -17,15 +17,13 @@ CLOCK = date(2026, 12, 1)
 
 @pytest.fixture
 def preset(tmp_path, shared):
-    """Runs a preset from the archive. Backtests are cut short unless `whole` is asked for."""
+    """Runs a preset from the archive: with its backtest, or with all its models, to save time."""
 
-    def run(name, as_of, whole=False, inbox=shared / "archive/inbox"):
+    def run(name, as_of, backtest=False, inbox=shared / "archive/inbox"):
         scaffold.create(tmp_path, name)
-        if not whole:
-            text = re.sub(
-                r"backtest_weeks = \d+", "backtest_weeks = 0", scaffold.settings_text(name)
-            )
-            (tmp_path / "boletim.toml").write_text(text, "utf-8")
+        setting = "models = []" if backtest else "backtest_weeks = 0"
+        text = re.sub(rf"(?m)^{setting.split()[0]} = .*", setting, scaffold.settings_text(name))
+        (tmp_path / "boletim.toml").write_text(text, "utf-8")
         assert daily.run(daily.Job(tmp_path, CLOCK, date.fromisoformat(as_of), inbox)) == []
         return tmp_path / "public"
 
@@ -37,10 +35,9 @@ def table(site, name):
 
 
 def test_minas_covers_four_places_with_eight_scored_weeks(preset):
-    site = preset("minas", "2020-07-15", whole=True)
+    site = preset("minas", "2020-07-15", backtest=True)
     last = table(site, "observations").query("date == '2020-07-15'").set_index("region")["cases"]
     assert last.to_dict() == {"BR": 1_966_748, "MG": 82_010, "3106200": 12_123, "3136702": 2_682}
-    assert set(settings.MECHANISTIC) <= set(table(site, "forecasts")["model_id"])
     scores = pd.read_csv(site / "data/scores-recomputed.csv.gz")
     assert scores.query("model_id == 'ensemble'")["forecasts"].min() >= 8
     # The only count of beds is 91 days old by now.
@@ -51,6 +48,7 @@ def test_juiz_de_fora_starts_from_the_16_of_37_beds_of_the_ufjf_note(preset):
     site = preset("minas", "2020-04-15")
     text = page_text(site / "en/regions/3136702/index.html")
     assert "16 patients for 37 beds (43%)" in text and "UFJF technical note 02" in text
+    assert set(settings.MECHANISTIC) <= set(table(site, "forecasts")["model_id"])
     first = table(site, "icu_daily").query("scenario == 'current'").iloc[0]
     assert first["date"] == "2020-04-16" and 14 <= first["q0.5"] <= 18
 
