@@ -23,7 +23,7 @@ FIGURES = "[figures]"
 # Scopes of built-in sources whose beds serve every illness.
 SHARED_SCOPES = ("adult_all", "adult_sus")
 CAPACITY = ("icu_beds", "ward_beds", "icu_other")
-# The sum of all countries informs imported cases; it gets no page unless the settings list it.
+# The sum of all countries is only context; it gets no page unless the settings list it.
 WORLD = "WORLD"
 
 
