@@ -16,7 +16,8 @@ from forecast import Options, backtest, engine
 from forecast.data.targets import published
 from forecast.evaluation.scores import summarise
 from forecast.model import MEDIAN
-from forecast.outlook.thresholds import intensity_thresholds, past_seasons
+from forecast.outlook.thresholds import intensity_thresholds
+from forecast.past_seasons import past_seasons
 from scrapers import read_file
 
 # The first whole or main day of each, checked against news reports. The United Kingdom stands for

@@ -98,7 +98,8 @@ def init(
         str,
         typer.Option(
             metavar="NAME",
-            help="local, srag, srag-criancas, dengue, minas, brasil, sao-paulo or municipios.",
+            help="vigilancia, srag, srag-criancas, dengue, local, minas, brasil, sao-paulo "
+            "or municipios.",
         ),
     ] = "",
     disease: Annotated[str | None, typer.Option(metavar="ID", help=DISEASES)] = None,
@@ -122,6 +123,9 @@ def init(
     date_order: DateOrder = None,
     keys: Keys = None,
     municipalities: Municipalities = None,
+    topic: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Add a topic to the project in DIR instead.")
+    ] = None,
 ) -> None:
     """Create a project that is ready to push to GitHub: minas, or local if a disease is given."""
     from bot.commands.init import create
@@ -131,12 +135,14 @@ def init(
     if (file and preset) or (not file and any(one is not None for one in (*answers, *flags))):
         raise typer.BadParameter("give --preset, or --from FILE with the flags that describe it")
     if file is None:
-        create(folder, preset or ("local" if disease else "minas"), disease)
+        create(folder, preset or ("local" if disease else "minas"), disease, topic)
         return
     from bot.commands import from_file
     from bot.commands.reading import Layout
 
-    from_file.create(folder, file, Layout(*flags), from_file.Answers(disease, *answers), _today())
+    from_file.create(
+        folder, file, Layout(*flags), from_file.Answers(disease, *answers), _today(), topic
+    )
 
 
 @app.command()
@@ -149,27 +155,28 @@ def run(
     base_url: BaseUrl = None,
 ) -> None:
     """Scrape, refit, backtest, write notes and publish to the project's public/."""
-    from bot import daily
+    from bot import daily, topics
 
     job = daily.Job(project, _today(), as_of, inbox, workers, scheduler, base_url)
-    raise typer.Exit(status_of(daily.run(job)))
+    raise typer.Exit(status_of(topics.for_each(daily.run, job)))
 
 
 @app.command()
 def scrape(project: Project = Path(), as_of: AsOf = None, inbox: Inbox = None) -> None:
     """Read the sources into the store, and nothing more."""
-    from bot import daily
+    from bot import daily, topics
 
-    raise typer.Exit(status_of(daily.scrape(daily.Job(project, _today(), as_of, inbox))))
+    job = daily.Job(project, _today(), as_of, inbox)
+    raise typer.Exit(status_of(topics.for_each(daily.scrape, job)))
 
 
 @app.command()
 def build(project: Project = Path(), workers: Workers = 1, base_url: BaseUrl = None) -> None:
     """Build the site from what is stored."""
-    from bot import daily
+    from bot import daily, topics
 
     job = daily.Job(project, _today(), workers=workers, base_url=base_url)
-    raise typer.Exit(status_of(daily.build(job)))
+    raise typer.Exit(status_of(topics.for_each(daily.build, job)))
 
 
 @app.command()
@@ -185,9 +192,9 @@ def serve(
 @app.command()
 def status(project: Project = Path()) -> None:
     """Show the health of the sources, the values set aside and the last run's failures."""
-    from bot.report.status import report
+    from bot import topics
 
-    print(report(project))
+    print(topics.status(project))
 
 
 @app.command()
@@ -281,6 +288,20 @@ def backtest(
     task = single_file.Task(table, out, model, economy, workers, scheduler, disease, country)
     rows = reading.Layout(column, region, date_order, keys, municipalities).read(table)
     raise typer.Exit(single_file.backtest(task, rows, first, last, every))
+
+
+@app.command()
+def hub(
+    out: Out,
+    project: Project = Path(),
+    recomputed: Annotated[
+        bool, typer.Option("--recomputed", help="The recomputed forecasts, not the issued ones.")
+    ] = False,
+) -> None:
+    """Export a project's forecasts and outcomes as a hubverse hub."""
+    from bot.commands.hub import export
+
+    export(project, out, "recomputed" if recomputed else "issued")
 
 
 @app.command()

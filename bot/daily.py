@@ -34,6 +34,12 @@ class Job:
     scheduler: str | None = None
     base_url: str | None = None
     out: Path | None = None
+    # From the site's root to the front page of its topics, if it is one of several.
+    front: str | None = None
+
+    @property
+    def site(self) -> Path:
+        return self.out or self.project / "public"
 
     @property
     def today(self) -> date:
@@ -93,8 +99,8 @@ def build(job: Job) -> list[str]:
         return status.failures(store, snapshot)
 
 
-@contextmanager
-def _opened(job: Job) -> Iterator[tuple[Store, Settings]]:
+def settings_for(job: Job) -> Settings:
+    """The project's settings with the job's address, once the job's own arguments are checked."""
     settings = load(job.project)
     if job.base_url:
         try:
@@ -106,6 +112,14 @@ def _opened(job: Job) -> Iterator[tuple[Store, Settings]]:
         raise InputError(f"--inbox {job.inbox}: no such folder")
     if job.today > job.clock:
         raise InputError(f"--as-of {job.today}: that is in the future; today is {job.clock}")
+    return settings
+
+
+@contextmanager
+def _opened(job: Job) -> Iterator[tuple[Store, Settings]]:
+    settings = settings_for(job)
+    if not settings.sources:
+        raise InputError(f"{job.project}: it has no source of its own; name one of its topics")
     with locked(job.project) as store:
         yield store, settings
 
@@ -144,9 +158,8 @@ def _load(job: Job, store: Store, settings: Settings, today: date) -> Dataset:
 
 
 def _publish(job: Job, store: Store, snapshot: Snapshot) -> None:
-    out = job.out or job.project / "public"
     say("Building the site")
     with mapper(job.workers, label="Writing pages") as spread:
-        build_site(store, snapshot, out, spread)
+        build_site(store, snapshot, job.site, spread, job.front)
     count = len(snapshot.situations)
-    print(f"Published {count} region{'s' * (count != 1)}: {out / 'index.html'}")
+    print(f"Published {count} region{'s' * (count != 1)}: {job.site / 'index.html'}")

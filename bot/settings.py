@@ -2,6 +2,7 @@
 
 import datetime
 import difflib
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -22,6 +23,10 @@ from scrapers.values.numbers import parse_count
 from scrapers.values.text import decode
 
 FILE_NAME = "boletim.toml"
+# The folder that holds a project's topics.
+TOPICS = "topics"
+# A site's own folders, which no topic may take.
+_RESERVED = ("archive", "assets", "data", "en", "examples", "notes", "places", "regions", TOPICS)
 Language = Literal["pt", "en"]
 LANGUAGES: tuple[Language, ...] = ("pt", "en")
 MECHANISTIC = ("ufjf-sird", "ufmg-seir", "jf-nine", "seir", "siqr")
@@ -76,6 +81,15 @@ def _waivable(series: str) -> str:
 def check_disease(flag: str | None) -> None:
     if flag is not None and flag not in DISEASES:
         raise InputError(f"--disease {flag}: unknown; choose from {', '.join(DISEASES)}")
+
+
+def topic_name(name: str) -> str:
+    """It is a folder on any system, and part of an address."""
+    if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", name):
+        raise ValueError("write lower-case letters, digits and hyphens, with no accents")
+    if name in _RESERVED or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", name):
+        raise ValueError("the site or Windows uses this name; choose another")
+    return name
 
 
 def web_address(url: str) -> str:
@@ -240,6 +254,10 @@ class Waiver(Section):
     reason: Text = {"pt": "", "en": ""}
 
 
+class Topic(Section):
+    name: Annotated[str, AfterValidator(topic_name)]
+
+
 class Settings(Section):
     regions: tuple[RegionId, ...] = ()
     learn_from: tuple[RegionId, ...] = ()
@@ -249,7 +267,8 @@ class Settings(Section):
     beds: Beds = Beds()
     notes: Notes = Notes()
     schedule: Schedule = Schedule()
-    sources: tuple[SourceSettings, ...] = Field(min_length=1)
+    sources: tuple[SourceSettings, ...] = ()
+    topics: tuple[Topic, ...] = ()
     places: dict[str, Place] = {}
     figures: tuple[Figure, ...] = ()
     waivers: tuple[Waiver, ...] = ()
@@ -265,6 +284,14 @@ class Settings(Section):
                 raise ValueError(f"{source.name}: fallback_for must name a source listed above it")
             earlier.append(source.name)
         return sources
+
+    @model_validator(mode="after")
+    def _have_something_to_publish(self) -> Self:
+        if not self.sources and not self.topics:
+            raise ValueError("sources: this setting is required; add a [[sources]] entry")
+        if len({topic.name for topic in self.topics}) < len(self.topics):
+            raise ValueError("topics: two have the same name; remove one")
+        return self
 
     @property
     def waived(self) -> frozenset[tuple[str, str, datetime.date]]:
@@ -356,4 +383,4 @@ def _explain(problem: Any) -> str:
             f"did you mean {close[0]}?" if close else "remove it"
         )
     found = "" if isinstance(problem["input"], dict | list) else f" (found {problem['input']!r})"
-    return f"{place}: {problem['msg'].removeprefix('Value error, ')}{found}"
+    return f"{place}: {problem['msg'].removeprefix('Value error, ')}{found}".removeprefix(": ")

@@ -125,3 +125,8 @@ def weekly(target: str, days: Array) -> Array:
     """Daily values (last axis, whole weeks) as targets: weekly sums, or the weeks' last days."""
     weeks = days.reshape(*days.shape[:-1], -1, 7)
     return np.asarray(weeks.sum(axis=-1) if target in EVENTS else weeks[..., -1])
+
+
+def last_weeks(target: str, days: Array) -> Array:
+    """`weekly` for the whole weeks that end on the last day."""
+    return weekly(target, days[len(days) % 7 :]) if len(days) >= 7 else np.empty(0)

@@ -17,7 +17,7 @@
   };
   const PUBLISHED = ["observed", "point", "incomplete", "beds"];
   const FORECAST = ["pessimistic", "median", "optimistic"];
-  const LEGEND = ["observed", "point", "incomplete", "median", "low50", "low95", "optimistic", "pessimistic", "beds", "reference", "mark"];
+  const LEGEND = ["observed", "point", "incomplete", "median", "low50", "low95", "past1", "past2", "optimistic", "pessimistic", "beds", "reference", "mark"];
   const ROW_HEIGHT = 30;
 
   // A chart's blocks joined by day, as rows in order of date.
@@ -52,14 +52,16 @@
       const [low, high] = [row[`low${level}`], row[`high${level}`]];
       if (low !== undefined) lines.push(`${labels[`low${level}`]}: ${number(low)} – ${number(high)}`);
     }
+    for (const [field, year] of Object.entries(chart.years ?? {})) if (field in row) lines.push(`${year}: ${exact(row[field])}`);
     if (row.why) lines.push(labels[`why_${row.why}`]);
     return lines.join("\n");
   }
 
   function legend(fields, chart) {
     const isMute = (field) => (chart.spec === "ratio" || chart.rows) && !field.startsWith("low");
+    const own = { past1: chart.years?.past1, median: chart.late ? labels.median_late : undefined };
     const shown = LEGEND.filter((field) => fields.has(field) && !isMute(field));
-    return shown.map((field) => Object.assign(document.createElement("li"), { className: field, textContent: labels[field] }));
+    return shown.map((field) => Object.assign(document.createElement("li"), { className: field, textContent: own[field] ?? labels[field] }));
   }
 
   // A logarithmic axis has no zero, so smaller values are drawn at its floor.
@@ -74,10 +76,10 @@
     return JSON.parse(JSON.stringify(spec).replace(/var\((--[a-z]+)\)/g, colour));
   }
 
-  function download(name, rows) {
+  function download(name, rows, years = {}) {
     const fields = [...new Set(rows.flatMap(Object.keys))].filter((field) => field !== "mark");
     const cell = (row, field) => (field === "date" ? new Date(row.date).toISOString().slice(0, 10) : row[field] ?? "");
-    const lines = [fields, ...rows.map((row) => fields.map((field) => cell(row, field)))];
+    const lines = [fields.map((field) => years[field] ?? field), ...rows.map((row) => fields.map((field) => cell(row, field)))];
     const anchor = document.createElement("a");
     anchor.href = URL.createObjectURL(new Blob([lines.join("\n") + "\n"], { type: "text/csv" }));
     anchor.download = `${document.body.dataset.file}-${name}.csv`;
@@ -92,27 +94,32 @@
     figure.append(tip);
     const name = () => figure.querySelector("select")?.value ?? figure.dataset.chart;
     const checked = (box) => Boolean(figure.querySelector(`[name=${box}]`)?.checked);
-    let chart, rows, view, width, position = -1;
+    let chart, rows, view, width = plot.clientWidth, position = -1;
 
     async function draw() {
       chart = charts[name()];
       rows = rowsOf(chart, checked("history"));
       // A series that stopped long ago has nothing in the recent weeks.
       if (!rows.length) rows = rowsOf(chart, true);
-      width = plot.clientWidth;
+      // A chart that is folded away may have no width yet.
+      width = plot.clientWidth || figure.closest("main").clientWidth;
       const spec = themed(specs[chart.spec + (checked("log") ? "-log" : "")]);
       const floor = chart.spec === "ratio" ? 0.1 : 1;
       const values = rows.map((row) => (checked("log") ? floored(row, floor) : { ...row }));
       const span = rows.length ? (rows.at(-1).date - rows[0].date) / DAY : 0;
-      const given = { origin: (chart.origin ?? 0) * DAY, long: span > LONG_DAYS };
+      const highest = Math.max(1, ...rows.flatMap((row) => PUBLISHED.map((field) => row[field] ?? 0)));
+      const top = Math.max(chart.top ?? 0, 1.04 * highest);
+      const given = { origin: (chart.origin ?? 0) * DAY, long: span > LONG_DAYS, top };
       for (const parameter of spec.params ?? []) parameter.value = given[parameter.name] ?? parameter.value;
       const fields = new Set(rows.flatMap(Object.keys));
-      spec.layer = spec.layer.filter(({ name }) => !(name in labels) || fields.has(name));
+      spec.layer = spec.layer.filter(({ name }) => !name || fields.has(name));
       if (chart.rows) spec.height = ROW_HEIGHT * rows.length;
       figure.querySelector(".legend").replaceChildren(...legend(fields, chart));
       view?.finalize();
       const options = { mode: "vega-lite", renderer: "svg", actions: false, tooltip: false };
-      ({ view } = await vegaEmbed(plot, { ...spec, width, datasets: { rows: values } }, options));
+      const peaks = chart.peaks?.map((peak) => ({ ...peak, date: peak.day * DAY }));
+      const datasets = { rows: values, ...(peaks && { peaks, levels: chart.levels.map((level) => ({ ...level })) }) };
+      ({ view } = await vegaEmbed(plot, { ...spec, width, datasets }, options));
       point(-1);
     }
 
@@ -159,8 +166,9 @@
       point(next);
     });
     figure.addEventListener("change", redraw);
-    figure.querySelector("button").addEventListener("click", () => download(name(), rowsOf(charts[name()], true)));
-    new ResizeObserver(() => plot.clientWidth !== width && redraw()).observe(plot);
+    figure.querySelector("button").addEventListener("click", () => download(name(), rowsOf(chart, !chart.years), chart.years));
+    new ResizeObserver(() => plot.clientWidth && plot.clientWidth !== width && redraw()).observe(plot);
+    redraw();
     matchMedia("screen and (prefers-color-scheme: dark)").addEventListener("change", redraw);
   }
 

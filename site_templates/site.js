@@ -3,6 +3,8 @@
 (() => {
   const DAY = 864e5;
   const MAX_FOUND = 30;
+  // As in site.css.
+  const MAX_ROWS = 12;
   const language = document.documentElement.lang;
 
   // Only the reader's clock can tell that the site has stopped being rebuilt.
@@ -13,6 +15,14 @@
     stale.hidden = stale.parentNode.hidden = false;
   }
 
+  // A link to a folded section opens it.
+  const unfold = () => document.getElementById(location.hash.slice(1))?.querySelector(":scope > details")?.setAttribute("open", "");
+  addEventListener("hashchange", unfold);
+  unfold();
+
+  // A wide screen has room for a chart's table beside it.
+  if (matchMedia("(min-width: 52rem)").matches) for (const details of document.querySelectorAll(".beside")) details.open = true;
+
   addEventListener("beforeprint", () => {
     for (const details of document.querySelectorAll("details")) details.open = true;
   });
@@ -20,6 +30,16 @@
   const table = document.getElementById("ranking");
   if (!table) return;
   const rows = [...table.tBodies[0].rows];
+
+  // A long table opens with its first rows, whatever the order.
+  if (rows.length > MAX_ROWS + 5) {
+    const more = Object.assign(document.createElement("button"), { className: "show-all", textContent: table.dataset.more });
+    table.classList.add("short");
+    table.after(more);
+    const lengthen = () => (table.classList.remove("short"), more.remove());
+    more.addEventListener("click", lengthen);
+    document.getElementById("search")?.addEventListener("input", lengthen);
+  }
 
   for (const header of table.querySelectorAll("[data-sort]")) {
     const button = document.createElement("button");

@@ -41,7 +41,14 @@ class Answers:
     icu_beds: int | None = None
 
 
-def create(folder: Path, file: Path, layout: Layout, answers: Answers, today: date) -> None:
+def create(
+    folder: Path,
+    file: Path,
+    layout: Layout,
+    answers: Answers,
+    today: date,
+    topic: str | None = None,
+) -> None:
     check_disease(answers.disease)
     table, keys = _understood(file, layout, answers)
     built_in = (
@@ -96,10 +103,11 @@ def create(folder: Path, file: Path, layout: Layout, answers: Answers, today: da
     }
     old = (today - last).days > max_silence(weekly)
     private = [f"/{PRIVATE}/"] * source.rebuilds_vintages
-    init.write(folder, init.rendered("from-file.toml.j2", disease, **filled), files, private)
+    settings = init.rendered("from-file.toml.j2", disease, **filled)
+    own = init.write(folder, settings, files, private, topic)
     if private:
         say(f"The patients' rows are in {PRIVATE}/, which git ignores. Only counts are published.")
-    print(f"Created {folder}. Next: boletim run --project {folder}{f' --as-of {last}' * old}")
+    print(f"Created {own}. Next: boletim run --project {folder}{f' --as-of {last}' * old}")
 
 
 def _understood(

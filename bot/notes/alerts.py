@@ -29,8 +29,7 @@ def alert_notes(
 ) -> list[Note]:
     last = {note.regions[0]: note for note in earlier if note.kind in ("alert", "recovery")}
     notes = []
-    # Feeds show the newest first, so the most urgent is written last.
-    for situation in sorted(snapshot.situations.values(), key=lambda s: s.urgency, reverse=True):
+    for situation in snapshot.situations.values():
         if situation.stopped or (chance := situation.icu_chance()) is None:
             continue
         doubts = situation.unconfirmed

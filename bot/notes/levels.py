@@ -53,8 +53,6 @@ def level_notes(
             )
         )
     ]
-    # Feeds show the newest first, so the highest is written last.
-    found.sort(key=lambda pair: (RANKS.index(pair[0]), pair[1].region.population or 0))
     return [_note(level, situation, snapshot, renderers) for level, situation in found]
 
 

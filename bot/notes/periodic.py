@@ -1,4 +1,4 @@
-"""The technical note: the situation, the last note against what happened, scenarios and the ICU."""
+"""The technical note: the situation, what has changed, the last note's score, and scenarios."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bot.notes.changes import changes
 from bot.report import sentences
 from bot.report.project import Snapshot
 from bot.report.region import Situation, usual_lead
@@ -62,6 +63,7 @@ def periodic_note(
     lead = snapshot.lead
     ranked = [lead, *sorted((s for s in live if s is not lead), key=lambda s: s.urgency)]
     checks = _checks(snapshot, series, ranked[: FEATURED + TABULATED])
+    before = _quoted(snapshot, series[-1]) if series else {}
     number = len(series) + 1
     title, summary, body = {}, {}, {}
     briefs: dict[str, dict[Language, tuple[str, str]]] = {s.id: {} for s in live}
@@ -82,6 +84,7 @@ def periodic_note(
             answers=answers,
             checks=checks,
             first=not series,
+            changes=changes([s for s in ranked if not s.stopped], before, words),
         )
     return Note(
         id=f"{snapshot.today}-{number}",
@@ -97,17 +100,21 @@ def periodic_note(
     )
 
 
+def _quoted(snapshot: Snapshot, note: Note) -> dict[str, Outlook]:
+    """The forecasts behind a note, unless retention has dropped them."""
+    kept = {path for paths in snapshot.archive.paths.values() for path in paths}
+    return {o.region: o for p in note.forecasts if p in kept for o in snapshot.archive.read(p)}
+
+
 def _checks(
     snapshot: Snapshot, series: Sequence[Note], situations: Sequence[Situation]
 ) -> dict[str, list[Check]]:
     """For each region, the newest note whose forecast can be held against an outcome."""
-    kept = {path for paths in snapshot.archive.paths.values() for path in paths}
     found: dict[str, list[Check]] = {situation.id: [] for situation in situations}
     for number in range(len(series), max(len(series) - NOTES_CHECKED, 0), -1):
         if all(found.values()):
             break
-        paths = [path for path in series[number - 1].forecasts if path in kept]
-        outlooks = {o.region: o for path in paths for o in snapshot.archive.read(path)}
+        outlooks = _quoted(snapshot, series[number - 1])
         for region, checks in found.items():
             if not checks and region in outlooks:
                 checks += _against_outcomes(outlooks[region], number, snapshot)

@@ -51,6 +51,8 @@ class Words:
         }
 
     def __call__(self, key: str, **values: object) -> str:
+        # Templates of release 1.0 know one rival, and do not name it.
+        values.setdefault("rival", self._entries["rival.baseline"])
         return self._entries[key].format(disease=self._disease, **values)
 
     def optional(self, key: str, otherwise: str) -> str:
@@ -75,6 +77,9 @@ class Words:
         """A parameter, to three significant digits."""
         digits = 2 - math.floor(math.log10(abs(value))) if value else 0
         return self.number(round(value, digits), min(max(digits, 0), 9))
+
+    def rate(self, value: float) -> str:
+        return self.number(value, 1) if value < 10 else self.about(value)
 
     def span(self, low: float, high: float) -> str:
         return self("format.span", low=self.about(low), high=self.about(high))

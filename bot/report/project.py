@@ -1,11 +1,13 @@
 """The project as of its last run: what the notes and the site are written from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from boletim.series import TARGETS
+import pandas as pd
+
+from boletim.series import TARGETS, subject
 from bot.report.drivers import drivers
 from bot.report.region import Credit, Situation
 from bot.settings import LANGUAGES, Settings
@@ -33,6 +35,9 @@ class Snapshot:
     truth: Truth
     # In the order of the settings.
     situations: Mapping[str, Situation]
+    # For each (region, series) that is reported late, the day of its first real vintage. A
+    # forecast recomputed for an earlier date saw weeks that were not complete then.
+    first_vintages: Mapping[tuple[str, str], date] = field(default_factory=dict)
 
     @property
     def lead(self) -> Situation:
@@ -103,11 +108,24 @@ def take_snapshot(store: Store, settings: Settings, dataset: Dataset, project: P
         current=current,
         truth=Truth(*known, first_days=_first_days(store, dataset), redefined=redefined(store)),
         situations=situations,
+        first_vintages=_first_vintages(table, regions),
     )
 
 
 def _regions(known: list[Known]) -> dict[str, Region]:
     return {key: region for one in known for key, region in one.regions.items()}
+
+
+def _first_vintages(
+    table: pd.DataFrame, regions: Mapping[str, Region]
+) -> dict[tuple[str, str], date]:
+    late = {(key, series): date.max for key, own in regions.items() for series in own.nowcasts}
+    revised = table[table["as_of"] > table["date"]]
+    for series in {series for _, series in late}:
+        columns = [name for name in table if subject(name) == series]
+        days = revised[revised[columns].notna().any(axis=1)].groupby("region")["as_of"].min()
+        late |= {(key, series): day.date() for key, day in days.items() if (key, series) in late}
+    return late
 
 
 def _first_days(store: Store, dataset: Dataset) -> dict[str, int]:

@@ -22,7 +22,7 @@ from forecast.data.targets import blank_days, published
 from forecast.model import LEVELS, MEDIAN, WEEKS
 from forecast.open_weeks import leading_to
 from forecast.outlook.assembly import Outlook
-from forecast.outlook.levels import LOW, Standing
+from forecast.outlook.levels import LOW, SMALL_COUNT, Standing
 from forecast.outlook.saturation import FULL, WARNING
 
 Trend = Literal["rising_surely", "rising", "unclear", "falling", "falling_surely", "low", "none"]
@@ -37,6 +37,8 @@ FEW = 10
 AS_PUBLISHED = 0.15
 # A week this far from both the recent average and the next one expected is a passing blip.
 BLIP = 1.2
+# A week within this factor of what past seasons had is usual for the time of year; assumed.
+UNUSUAL = 1.3
 _TRENDS: Mapping[str, Trend] = {
     "very_likely": "rising_surely",
     "likely": "rising",
@@ -179,18 +181,41 @@ class Situation:
         return float(self.week(self.lead, 2)[MEDIAN] / level.value - 1)
 
     @cached_property
-    def trend(self) -> Trend:
-        """From the chance that the lead series is higher in two weeks than now."""
-        if not self.lead or not (level := self.level(self.lead)):
-            return "none"
+    def rise_chance(self) -> float | None:
+        """That the lead series is higher in two weeks than now, where the data can tell."""
+        if not self.lead or self.lead in self.unconfirmed or not (level := self.level(self.lead)):
+            return None
         week = self.week(self.lead, 2)
-        if self.lead in self.unconfirmed:
-            return "unclear"
         if max(level.value, week[MEDIAN]) < FEW:
-            return "low"
+            return None
         # Half a count either side, so that a tie is neither a rise nor a fall.
         below = np.interp([level.value - 0.5, level.value + 0.5], week, LEVELS, 0, 1).mean()
-        return _TRENDS[likelihood(1 - below)]
+        return float(1 - below)
+
+    @cached_property
+    def trend(self) -> Trend:
+        if self.rise_chance is not None:
+            return _TRENDS[likelihood(self.rise_chance)]
+        return "none" if not self.lead else "unclear" if self.lead in self.unconfirmed else "low"
+
+    @cached_property
+    def rate(self) -> float | None:
+        """The lead series' latest value for every 100,000 inhabitants."""
+        if self.stopped or not self.lead or not self.region.population:
+            return None
+        level = self.level(self.lead)
+        return 1e5 * level.value / self.region.population if level else None
+
+    @property
+    def against_usual(self) -> Literal["above", "near", "below"] | None:
+        """The latest week against the same week of past seasons."""
+        own = self.standings.get(self.lead or "")
+        if not own or own.usual is None:
+            return None
+        chance = abs(own.value - own.usual) < 2 * np.sqrt(own.usual + 1)
+        if chance or own.usual / UNUSUAL <= own.value <= own.usual * UNUSUAL:
+            return "near"
+        return "above" if own.value > own.usual else "below"
 
     @cached_property
     def scenario_figures(self) -> dict[str, dict[str, float]]:
@@ -256,13 +281,25 @@ class Situation:
         # With other patients uncounted, a high chance is a warning but a low one is no comfort.
         return _RISKS.get(likelihood(chance), "unknown" if self.icu_state == "shared" else "low")
 
+    @cached_property
+    def urgency(self) -> tuple[float, ...]:
+        """A key that sorts regions by ICU risk, then by level, then by the people to be added."""
+        chance = in_fives(0.0 if self.risk == "unknown" else self.icu_chance() or 0.0)
+        at_risk = chance if self.risk in ("medium", "high") else 0
+        added = 0.0
+        if self.lead and (now := self.level(self.lead)):
+            usual = self.standing and self.standing.usual
+            added = self.week(self.lead, 2)[MEDIAN] - min(now.value, usual or now.value)
+        return self.stopped, self.risk != "full", -at_risk, -self.concern, -chance, -added
+
     @property
-    def urgency(self) -> tuple[bool, bool, float, int, float]:
-        """A key that sorts regions by ICU risk, then by level, then by growth."""
-        chance = 0.0 if self.risk == "unknown" else self.icu_chance() or 0.0
-        growth = -1.0 if self.growth is None else self.growth
-        level = (LOW, *ACTIVITY).index(self.standing.level or LOW) if self.standing else 0
-        return self.stopped, self.risk != "full", -in_fives(chance), -level, -growth
+    def concern(self) -> float:
+        """The level from 0: half a step more if the next is likely, less if it is of few people."""
+        if not (own := self.standing) or not own.level or not self.lead:
+            return 0
+        rank = (LOW, *ACTIVITY).index(own.level)
+        rising = any(self.level_chances(self.lead)[name] >= 0.5 for name in ACTIVITY[rank:])
+        return max(rank + rising / 2 - (own.value < SMALL_COUNT) - (own.value < FEW), 0)
 
 
 def _is_blip(last: float, average: float, following: float) -> bool:

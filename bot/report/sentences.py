@@ -6,7 +6,7 @@ from datetime import timedelta
 from boletim.series import EVENTS
 from bot.report import level_sentences
 from bot.report.language import Words, likelihood
-from bot.report.region import Situation
+from bot.report.region import Level, Situation
 from forecast.data.region import Array
 from forecast.evaluation.scores import BOUNDS
 from forecast.model import MEDIAN
@@ -43,7 +43,7 @@ def answer(situation: Situation, words: Words) -> Answer:
     if not situation.stopped:
         age = words("answer.age", date=last)
         return Answer(
-            _trend(situation, words),
+            direction(situation, words),
             _expectation(situation, words),
             icu,
             icu_detail,
@@ -99,6 +99,32 @@ def capacity(situation: Situation, beds: Capacity, words: Words) -> str:
     return " ".join(parts)
 
 
+def occupancy(situation: Situation, beds: Capacity, words: Words) -> str:
+    """The last count of ICU patients against the beds; empty if there is none that is recent."""
+    assert situation.outlook
+    patients = situation.region.confirmed("icu")
+    if not patients or situation.outlook.starts["icu"].basis == "estimated":
+        return ""
+    return words(
+        "icu.taken" if beds.others is None else "icu.taken_with_others",
+        date=words.day(patients[0]),
+        patients=words.counted("patients", patients[1]),
+        others=words.number(beds.others or 0),
+        beds=words.counted("beds", beds.beds),
+        share=words.percent((patients[1] + (beds.others or 0)) / beds.beds),
+    )
+
+
+def direction(situation: Situation, words: Words) -> str:
+    """The trend with its chance as a number."""
+    trend = _trend(situation, words)
+    if (chance := situation.rise_chance) is None:
+        return trend
+    if situation.trend == "unclear":
+        return words("card.either", trend=trend, chance=words.chance(chance))
+    return words("card.chance", heading=trend, chance=words.chance(max(chance, 1 - chance)))
+
+
 def _unconfirmed(situation: Situation, words: Words) -> str:
     sentences = []
     for series, doubt in situation.unconfirmed.items():
@@ -137,9 +163,25 @@ def _expectation(situation: Situation, words: Words) -> str:
         value=words.counted(target, words.rounded(week[MEDIAN])),
         span=interval(week, words),
     )
+    return f"{expected} {latest(level, target, words)}"
+
+
+def latest(level: Level, target: str, words: Words) -> str:
     value = words.number(level.value) if level.kind == "published" else words.about(level.value)
-    now = words(f"answer.now_{unit}_{level.kind}", value=value, date=words.day(level.day))
-    return f"{expected} {now}"
+    unit = "week" if target in EVENTS else "day"
+    return words(f"answer.now_{unit}_{level.kind}", value=value, date=words.day(level.day))
+
+
+def demand(situation: Situation, words: Words) -> str:
+    """The ICU's patients in two weeks."""
+    assert situation.outlook
+    week = situation.week("icu", 2)
+    return words(
+        "icu.demand",
+        value=words.counted("beds", words.rounded(week[MEDIAN])),
+        span=interval(week, words),
+        date=words.day(situation.outlook.reference_date + timedelta(weeks=2)),
+    )
 
 
 def _icu(situation: Situation, words: Words) -> tuple[str, str]:
@@ -151,41 +193,24 @@ def _icu(situation: Situation, words: Words) -> tuple[str, str]:
         return words("icu.no_forecast"), words(
             "icu.last", date=words.date(patients[0]), count=count
         )
-    week = situation.week("icu", 2)
-    demand = words(
-        "icu.demand",
-        value=words.counted("beds", words.rounded(week[MEDIAN])),
-        span=interval(week, words),
-        date=words.day(outlook.reference_date + timedelta(weeks=2)),
-    )
+    week, needed = situation.week("icu", 2), demand(situation, words)
     basis = outlook.starts["icu"].basis
     caveat = [words("icu.estimated")] if basis == "estimated" else []
     if (beds := outlook.capacity) is None:
         if state == "old_beds" and (record := situation.region.latest("icu_beds")):
             caveat.append(words("icu.old_record", date=words.date(record[0])))
-        return words(f"icu.{state}"), " ".join([demand, *caveat])
+        return words(f"icu.{state}"), " ".join([needed, *caveat])
 
-    details = []
-    if basis != "estimated" and (patients := situation.region.confirmed("icu")):
-        taken = patients[1] + (beds.others or 0)
-        details.append(
-            words(
-                "icu.taken" if beds.others is None else "icu.taken_with_others",
-                date=words.day(patients[0]),
-                patients=words.counted("patients", patients[1]),
-                others=words.number(beds.others or 0),
-                beds=words.counted("beds", beds.beds),
-                share=words.percent(taken / beds.beds),
-            )
-        )
+    details = [sentence] if (sentence := occupancy(situation, beds, words)) else []
     if state == "rough":
-        return words("icu.rough"), " ".join([demand, *caveat])
+        return words("icu.rough"), " ".join([needed, *caveat])
     if state == "over":
-        above = details and taken > beds.beds
-        details += [capacity(situation, beds, words), demand]
+        patients = situation.region.confirmed("icu")
+        above = patients and patients[1] + (beds.others or 0) > beds.beds
+        details += [capacity(situation, beds, words), needed]
         return words("icu.over" if above else "icu.full"), " ".join(details)
     if state == "shared":
-        details += [demand, words("icu.shared_beds", beds=words.number(beds.beds))]
+        details += [needed, words("icu.shared_beds", beds=words.number(beds.beds))]
         if situation.risk == "unknown":
             low, middle, high = (
                 words.share(week[BOUNDS[name]] / beds.beds)

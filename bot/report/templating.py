@@ -7,10 +7,12 @@ from jinja2.bccache import Bucket
 
 import site_templates
 from bot.report import sentences
+from bot.report.cards import cards
 from bot.report.language import LIKELIHOODS, Words
 from bot.settings import Language, Settings
 from forecast.evaluation.scores import BOUNDS
 from forecast.model import MEDIAN
+from forecast.models import RIVALS
 from forecast.outlook.scenarios import by_renewal
 from scrapers import InputError
 
@@ -70,6 +72,8 @@ class Renderer:
             has_scenarios=by_renewal(settings.options) is not None,
             lever=settings.options.profile.lever,
             sentences=sentences,
+            cards=cards,
+            rivals=RIVALS,
             likelihoods=LIKELIHOODS,
             MEDIAN=MEDIAN,
             BOUNDS=BOUNDS,

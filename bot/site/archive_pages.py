@@ -36,6 +36,7 @@ def carry_over(frame: Frame, task: ArchiveTask, last_build: Path) -> list[Editio
         template_sources(frame.project),
         frame.settings.site,
         frame.assets,
+        frame.front,
         task.regions,
         sorted(task.shared_beds),
     )

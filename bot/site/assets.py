@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 import vl_convert
 
-from bot.report.language import built_in
+from bot.report.language import Words, built_in
 from bot.report.templating import Renderer
 from bot.settings import LANGUAGES
 from bot.site import charts
@@ -17,23 +17,25 @@ from bot.site.pages import Frame
 COPIED = ("site.css", "site.js", "charts.js", "icon.svg")
 
 
-def write_assets(frame: Frame) -> Frame:
+def write_assets(frame: Frame, with_charts: bool = True) -> Frame:
     """Write them under names that change with their content, and tell the pages those names."""
-    contents: dict[str, str | bytes] = {"vega.js": _bundle()}
+    contents: dict[str, str | bytes] = {"vega.js": _bundle()} if with_charts else {}
     for language in LANGUAGES:
         renderer = Renderer(language, frame.settings, frame.project)
-        words = renderer.words
         contents |= {name: renderer.source(name) for name in COPIED}
-        keys = {key.rpartition(".")[0] for key in built_in() if key.startswith("field.")}
-        labels = {key.removeprefix("field."): words(key) for key in sorted(keys)}
-        shared = {"specs": charts.specs(words), "labels": labels}
-        contents[f"specs-{language}.js"] = (
-            f"window.boletim={json.dumps(shared, separators=(',', ':'))}"
-        )
+        if with_charts:
+            contents[f"specs-{language}.js"] = _specs(renderer.words)
         contents[f"preview-{language}.png"] = vl_convert.svg_to_png(renderer.render("preview.svg"))
     return replace(
         frame, assets={name: write_asset(frame, name, c) for name, c in contents.items()}
     )
+
+
+def _specs(words: Words) -> str:
+    keys = {key.rpartition(".")[0] for key in built_in() if key.startswith("field.")}
+    labels = {key.removeprefix("field."): words(key) for key in sorted(keys)}
+    shared = {"specs": charts.specs(words), "labels": labels}
+    return f"window.boletim={json.dumps(shared, separators=(',', ':'))}"
 
 
 @cache

@@ -1,6 +1,7 @@
 """The site stage: every file is built aside, and only then put in place."""
 
 import statistics
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -13,13 +14,16 @@ from bot.report.language import likelihood
 from bot.report.project import Snapshot
 from bot.report.region import plain
 from bot.settings import MECHANISTIC
-from bot.site import archive_pages, downloads, feeds, overview, record
+from bot.site import archive_pages, chart_data, downloads, feeds, overview, record
 from bot.site.archive_pages import ArchiveTask, write_archive
 from bot.site.assets import write_assets
+from bot.site.note_pages import write_note_pages
 from bot.site.pages import Frame
+from bot.site.past_charts import season_charts
 from bot.site.publishing import staged
-from bot.site.record import Record
+from bot.site.record import Past, Record
 from bot.site.region_pages import Link, RegionTask, write_regions
+from bot.site.summary import write_summary
 from bot.stages import scrape
 from bot.store import notes as stored_notes
 from bot.store.forecasts import Edition, Kind
@@ -35,7 +39,10 @@ FORECASTS_PER_TASK = 1500
 MAX_DOUBTS_SHOWN = 100
 
 
-def build_site(store: Store, snapshot: Snapshot, out: Path, spread: Mapper) -> None:
+def build_site(
+    store: Store, snapshot: Snapshot, out: Path, spread: Mapper, front: str | None = None
+) -> None:
+    """`front` leads from this site to the front page of its topics, if it is one of several."""
     editions = snapshot.archive.editions()
     records = record.records(snapshot, editions)
     notes = stored_notes.load(store)
@@ -47,10 +54,17 @@ def build_site(store: Store, snapshot: Snapshot, out: Path, spread: Mapper) -> N
     with staged(out) as folder:
         frame = write_assets(
             Frame(
-                folder, snapshot.project, snapshot.settings, snapshot.today, snapshot.rehearsal, {}
+                folder,
+                snapshot.project,
+                snapshot.settings,
+                snapshot.today,
+                snapshot.rehearsal,
+                {},
+                front,
             )
         )
-        regions = _region_tasks(snapshot, editions, records, notes, doubts)
+        past = record.past_forecasts(editions)
+        regions = _region_tasks(snapshot, past, records, notes, doubts)
         archive = ArchiveTask(editions, names, shared_beds)
         unbuilt = archive_pages.carry_over(frame, archive, out)
         days = max(1, FORECASTS_PER_TASK // len(snapshot.situations))
@@ -65,7 +79,9 @@ def build_site(store: Store, snapshot: Snapshot, out: Path, spread: Mapper) -> N
         list(spread(_perform, tasks))
         downloads.write_regions(frame, snapshot)
         downloads.write_scores(frame, records)
-        _write_site_pages(frame, store, snapshot, editions, records, notes, doubts, parts)
+        _write_site_pages(frame, store, snapshot, editions, past, records, notes, doubts, parts)
+        if front is not None:
+            write_summary(frame, snapshot, notes)
 
 
 def _perform(task: Callable[[], None]) -> None:
@@ -78,7 +94,7 @@ def _batches(items: Sequence[Any], size: int) -> list[Sequence[Any]]:
 
 def _region_tasks(
     snapshot: Snapshot,
-    editions: Sequence[Edition],
+    past: Mapping[str, Past],
     records: Mapping[Kind, Record],
     notes: Sequence[Note],
     doubts: Sequence[Mapping[str, Any]],
@@ -90,8 +106,7 @@ def _region_tasks(
     own_doubts: dict[str, list[Mapping[str, Any]]] = {}
     for doubt in doubts:
         own_doubts.setdefault(doubt["region"], []).append(doubt)
-    scored, past = record.by_region(records), record.past_forecasts(editions)
-    trust = record.by_word(records)
+    scored, trust = record.by_region(records), record.by_word(records)
     return [
         RegionTask(
             situation=situation,
@@ -112,6 +127,7 @@ def _write_site_pages(
     store: Store,
     snapshot: Snapshot,
     editions: Sequence[Edition],
+    past: Mapping[str, Past],
     records: Mapping[Kind, Record],
     notes: Sequence[Note],
     doubts: Sequence[Mapping[str, Any]],
@@ -121,14 +137,15 @@ def _write_site_pages(
     health = scrape.health(store)
     sources = [(describe(s), health.get(s.name, scrape.Health())) for s in settings.sources]
     failures = status.failures(store, snapshot)
-    overall = {kind: record.overall(own, overview.MAX_LISTED) for kind, own in records.items()}
-    first_download = date.fromisoformat(max(own.first_download or "" for _, own in sources))
+    others = [failure for failure in failures if not failure.startswith("source ")]
     shared = {"situations": situations, "lead": snapshot.lead}
+    first_download = date.fromisoformat(max(own.first_download or "" for _, own in sources))
+    accuracy = _accuracy(snapshot, records, past.get(snapshot.lead.id, {})) | {
+        "later": first_download
+    }
     for writer in frame.writers():
         overview.write_overview(writer, snapshot, notes, len(failures))
-        writer.page(
-            "accuracy.html", "accuracy.html", overall=overall, later=first_download, **shared
-        )
+        writer.page("accuracy.html", "accuracy.html", **accuracy, **shared)
         writer.page(
             "method.html",
             "method.html",
@@ -140,7 +157,8 @@ def _write_site_pages(
             "sources.html",
             sources=sources,
             day=date.fromisoformat,
-            failures=[failure for failure in failures if not failure.startswith("source ")],
+            failures=others,
+            failure_kinds=Counter("model" if f.startswith("model ") else "setting" for f in others),
             doubts=doubts[:MAX_DOUBTS_SHOWN],
             all_doubts=len(doubts),
             **shared,
@@ -150,13 +168,30 @@ def _write_site_pages(
         )
         listing = [(edition, archive_pages.address(edition)) for edition in reversed(editions)]
         writer.page("archive/index.html", "archive.html", editions=listing)
-        writer.page("notes/index.html", "notes.html", notes=notes[::-1])
-        for note in notes:
-            writer.page(f"notes/{note.id}.html", "note.html", note=note, **shared)
-        feeds.write_site_feeds(writer, notes)
+    write_note_pages(frame, store, notes, shared)
     # Hosts serve one such page, at any depth, so it speaks both languages and needs no other file.
     writers = frame.writers()
     writers[0].page("404.html", "404.html", writers=writers)
+
+
+def _accuracy(snapshot: Snapshot, records: Mapping[Kind, Record], past: Past) -> dict[str, Any]:
+    """The accuracy page's figures, with the lead region's season as its picture."""
+    lead = snapshot.lead
+    charts = {}
+    if lead.lead:
+        charts = season_charts(lead, past, lead.lead, chart_data.observed(lead.region, lead.lead))
+    return {
+        "overall": {
+            kind: record.overall(fair, overview.MAX_LISTED)
+            for kind, own in records.items()
+            if not (fair := own.part(hindsight=False)).headline.empty
+        },
+        "hindsight": {
+            kind: record.with_hindsight(own, overview.MAX_LISTED) for kind, own in records.items()
+        },
+        "late": bool(snapshot.first_vintages),
+        "data": chart_data.pack(charts),
+    }
 
 
 def _sensitivity(snapshot: Snapshot) -> list[dict[str, Any]]:

@@ -11,13 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from boletim.series import EVENTS
 from bot.report.region import Situation
 from forecast.data.faults import BACKLOG_FROM, BACKLOG_RATIO
 from forecast.data.region import Array, Mark, Region
 from forecast.data.targets import published
 from forecast.evaluation.scores import BOUNDS
-from forecast.model import DAYS, MEDIAN, WEEKS
+from forecast.model import DAYS, MEDIAN, WEEKS, last_weeks
 from forecast.options import Options
 from forecast.outlook.assembly import Outlook
 from forecast.outlook.rt import region_rt
@@ -33,6 +32,12 @@ RT_DAYS = 84
 MAX_MARKS = 40
 # Fewer observations than this would not show as a line.
 MIN_LINE = 5
+# The fields that a chart always has room for, and the room above them if the 95% band is cut.
+LIKELY = (
+    *("observed", "point", "incomplete", "mark", "median", "high50"),
+    *("beds", "reference", "optimistic", "pessimistic"),
+)
+HEADROOM, WIDEST_SHOWN = 1.15, 1.5
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -181,6 +186,36 @@ def model_rows(outlook: Outlook, target: str) -> list[dict[str, Any]]:
     ]
 
 
+def rows_of(chart: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A chart's blocks joined by day, within its dates, as charts.js joins them."""
+    by_day: dict[int, dict[str, Any]] = {}
+    for one in chart["blocks"]:
+        for position, day in enumerate(one["day"]):
+            if chart.get("since", day) <= day <= chart.get("until", day):
+                by_day.setdefault(day, {}).update({key: own[position] for key, own in one.items()})
+    return [by_day[day] for day in sorted(by_day)]
+
+
+def highest(chart: Mapping[str, Any], *fields: str) -> float:
+    since, until = chart.get("since", 0), chart.get("until", np.inf)
+    values = (
+        value
+        for one in chart["blocks"]
+        for field in one.keys() & fields
+        for day, value in zip(one["day"], one[field], strict=True)
+        if since <= day <= until
+    )
+    return float(max(values, default=0))
+
+
+def scaled(chart: dict[str, Any]) -> dict[str, Any]:
+    """A chart with the `top` of its axis: over the data and the likely range, if not the 95%."""
+    likely = max(highest(chart, *LIKELY), 1)
+    wide = 0 if "high95" in chart.get("omit", ()) else highest(chart, "high95")
+    top = max(likely, wide) * 1.04 if wide <= WIDEST_SHOWN * likely else HEADROOM * likely
+    return chart | {"top": round(top, 1)}
+
+
 def pack(charts: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
     """A page's charts with each distinct block stored once, and days as steps from the last."""
     blocks: list[Block] = []
@@ -202,8 +237,7 @@ def sparkline(situation: Situation, width: int = 72, height: int = 24) -> tuple[
     """SVG points of the lead series' last twelve weeks, and of the forecast's median."""
     if not (target := situation.lead) or not (usable := situation.region.usable(target)):
         return None
-    days = usable[0][len(usable[0]) % 7 :][-84:].reshape(-1, 7)
-    past = days.sum(axis=1) if target in EVENTS else days[:, -1]
+    past = last_weeks(target, usable[0])[-12:]
     values = np.r_[past, situation.quantiles[target][-WEEKS:, MEDIAN]]
     xs = width - 1 - (width - 2) * np.arange(len(values))[::-1] / (12 + WEEKS - 1)
     ys = height - 2 - (height - 4) * values / max(values.max(), 1)

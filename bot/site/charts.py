@@ -4,6 +4,7 @@ A colour written `var(--name)` is looked up in the style sheet when the chart is
 charts follow dark mode and print.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -11,9 +12,12 @@ import altair as alt
 from altair.utils.schemapi import debug_mode
 from babel import dates, numbers
 
+from boletim.series import ACTIVITY
 from bot.report.language import Words
 
 HEIGHT = 250
+# The most past seasons on a chart.
+PAST_YEARS = 5
 ROWS = alt.NamedData(name="rows")
 # Labels such as "20k", for the axis of a scale. The words come from parameters, so that one chart
 # serves every language.
@@ -22,12 +26,16 @@ COUNTS = (
     "datum.value >= 1e3 && domain('{scale}')[1] >= 1e4 ? "
     "format(datum.value / 1e3, ',~f') + thousand : format(datum.value, ',~f')"
 )
+DATES = "utcFormat(datum.value, long ? '%b %Y' : '%-d %b')"
 RATIOS = "format(datum.value, '.2~f')"
 
 
 def specs(words: Words) -> dict[str, dict[str, Any]]:
     """Vega-Lite specifications by name, in one language."""
-    wording = [{"name": name, "value": words(f"format.{name}")} for name in ("million", "thousand")]
+    texts: dict[str, object] = {name: words(f"format.{name}") for name in ("million", "thousand")}
+    texts["beyond"] = words("chart.beyond")
+    texts["levelNames"] = {name: words(f"level.{name}") for name in ACTIVITY}
+    wording = [{"name": name, "value": value} for name, value in texts.items()]
     return {
         name: spec
         | {
@@ -42,9 +50,14 @@ def specs(words: Words) -> dict[str, dict[str, Any]]:
 def _built() -> dict[str, dict[str, Any]]:
     # Validation is most of Altair's time. A test does it once instead of every build.
     with debug_mode(False):
+        capped = alt.Scale(domain=[0, alt.ExprRef("top")], nice=False)
+        counts = COUNTS.format(scale="y")
         charts = {
-            "timeline": _timeline(alt.Scale(zero=True), COUNTS.format(scale="y")),
-            "timeline-log": _timeline(alt.Scale(type="log", nice=False), COUNTS.format(scale="y")),
+            "timeline": _timeline(capped, counts, _overflow()),
+            "timeline-log": _timeline(alt.Scale(type="log", nice=False), counts),
+            "season": _timeline(capped, counts, _overflow(), season=True),
+            "record": _timeline(capped, counts, _overflow(), apart=True),
+            "record-log": _timeline(alt.Scale(type="log", nice=False), counts, apart=True),
             "ratio": _timeline(alt.Scale(zero=False), RATIOS),
             "ratio-log": _timeline(alt.Scale(type="log", nice=False), RATIOS),
             "chance": _timeline(alt.Scale(domain=[0, 1]), "format(datum.value, '.0%')"),
@@ -54,11 +67,18 @@ def _built() -> dict[str, dict[str, Any]]:
         return {name: _styled(chart) for name, chart in charts.items()}
 
 
-def _timeline(scale: alt.Scale, labels: str) -> Any:
+def _timeline(
+    scale: alt.Scale,
+    labels: str,
+    overflow: Sequence[Any] = (),
+    season: bool = False,
+    apart: bool = False,
+) -> Any:
+    """With `season`, past years and levels lie behind. With `apart`, each forecast is a bar."""
     # Dates are instants at midnight UTC on a UTC scale, so they read the same in every time zone.
     x_axis = alt.Axis(
-        tickCount=alt.ExprRef("ceil(width / 90)"),
-        labelExpr="utcFormat(datum.value, long ? '%b %Y' : '%-d %b')",
+        tickCount="month" if season else alt.ExprRef("ceil(width / 80)"),
+        labelExpr="utcFormat(datum.value, '%b')" if season else DATES,
         labelOverlap="greedy",
         labelSeparation=8,
         grid=False,
@@ -75,8 +95,12 @@ def _timeline(scale: alt.Scale, labels: str) -> Any:
         return rows.encode(x=x, y=y)
 
     def band(level: int, opacity: float) -> Any:
-        area = having(f"low{level}").mark_area(color="var(--forecast)", opacity=opacity, aria=False)
-        return area.encode(y2=f"high{level}:Q")
+        rows = having(f"low{level}").encode(y2=f"high{level}:Q")
+        style: dict[str, Any] = {"color": "var(--forecast)", "clip": True, "aria": False}
+        if apart:
+            thickness = alt.ExprRef("clamp(width / 80, 4, 10)")
+            return rows.mark_rule(strokeWidth=thickness, opacity=1.4 * opacity, **style)
+        return rows.mark_area(opacity=opacity, **style)
 
     def line(field: str, colour: str, width: float, **style: Any) -> Any:
         return having(field).mark_line(
@@ -87,11 +111,15 @@ def _timeline(scale: alt.Scale, labels: str) -> Any:
         """An upright line at the date held by a parameter; none while that is zero."""
         rule = alt.Chart(alt.sequence(0, 1)).mark_rule(color="var(--muted)", aria=False, **style)
         return rule.encode(
-            x=alt.value(alt.ExprRef(f"{parameter} ? scale('x', {parameter}) : 0")),
+            x=_pixels(f"{parameter} ? scale('x', {parameter}) : 0"),
             opacity=alt.value(alt.ExprRef(f"{parameter} ? 1 : 0")),
         )
 
+    past = [line(f"past{n}", "past", 1.2, clip=True) for n in range(PAST_YEARS, 1, -1)]
+    past += [line("past1", "muted", 1.5, clip=True), _peak_labels()]
+    dots = having("median").mark_circle(color="var(--forecast)", size=30, opacity=1, aria=False)
     layers = [
+        *([*_levels(), *past] if season else []),
         band(95, 0.16),
         band(50, 0.3),
         moment("origin", strokeDash=[2, 3]),
@@ -102,14 +130,64 @@ def _timeline(scale: alt.Scale, labels: str) -> Any:
         having("point").mark_circle(color="var(--ink)", size=45, opacity=1, aria=False),
         line("optimistic", "optimistic", 2, strokeDash=[6, 3]),
         line("pessimistic", "pessimistic", 2, strokeDash=[2, 2]),
-        line("median", "forecast", 2.5),
+        dots if apart else line("median", "forecast", 2.5),
         having("mark").mark_point(
             shape="diamond", color="var(--mark)", filled=True, size=80, opacity=1, aria=False
         ),
+        *overflow,
         moment("cursor"),
     ]
-    parameters = [alt.param(name=name, value=0) for name in ("cursor", "origin", "long")]
+    parameters = [alt.param(name=name, value=0) for name in ("cursor", "origin", "long", "top")]
     return alt.layer(*layers).add_params(*parameters).properties(height=HEIGHT)
+
+
+def _pixels(expression: str) -> Any:
+    return alt.value(alt.ExprRef(expression))
+
+
+def _overflow() -> list[Any]:
+    """Arrows where the 95% band leaves the chart, and how high it goes."""
+    over = alt.Chart(ROWS).transform_filter("datum.high95 > top")
+    arrows = over.mark_point(
+        shape="triangle-up", color="var(--forecast)", filled=True, size=40, opacity=1, aria=False
+    ).encode(x=_pixels("scale('x', datum.date)"), y=alt.value(3))
+    label = (
+        over.transform_aggregate(most="max(high95)")
+        .transform_filter("isValid(datum.most)")
+        .mark_text(align="right", baseline="bottom", color="var(--link)", fontSize=12, aria=False)
+        .encode(
+            x=_pixels("width"),
+            y=alt.value(-3),
+            text=alt.value(alt.ExprRef("beyond + ' ' + format(datum.most, ',.2r')")),
+        )
+    )
+    return [arrows, label]
+
+
+def _levels() -> list[Any]:
+    """A tint that deepens at each threshold, with its name."""
+    levels = alt.Chart(alt.NamedData(name="levels")).transform_filter("datum.value < top")
+    y = _pixels("scale('y', datum.value)")
+    tint = levels.mark_rect(color="var(--level)", opacity=0.11, aria=False)
+    names = levels.mark_text(
+        align="right", baseline="bottom", dx=-3, dy=-1, color="var(--caution)", aria=False
+    )
+    return [
+        tint.encode(x=alt.value(0), x2=_pixels("width"), y=alt.value(0), y2=y),
+        names.encode(
+            x=_pixels("width"), y=y, text=alt.value(alt.ExprRef("levelNames[datum.level]"))
+        ),
+    ]
+
+
+def _peak_labels() -> Any:
+    text = "datum.year + (datum.value > top ? ': ' + format(datum.value, ',.0f') + ' ↑' : '')"
+    peaks = alt.Chart(alt.NamedData(name="peaks"))
+    return peaks.mark_text(baseline="bottom", dy=-2, color="var(--muted)", aria=False).encode(
+        x=_pixels("clamp(scale('x', datum.date), 40, width - 80)"),
+        y=_pixels("max(scale('y', datum.value), 0) + 13 * datum.row"),
+        text=alt.value(alt.ExprRef(text)),
+    )
 
 
 def _models(scale: alt.Scale) -> Any:

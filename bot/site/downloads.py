@@ -88,7 +88,9 @@ def write_regions(frame: Frame, snapshot: Snapshot) -> None:
 
 def write_scores(frame: Frame, records: Mapping[Kind, Record]) -> None:
     for kind, record in records.items():
-        table = summarise(record.scores, ["model_id", "location", "target", "horizon"])
+        by = ["model_id", "location", "target", "horizon"]
+        table = summarise(record.scores, by)
+        table["hindsight"] = record.scores.groupby(by)["hindsight"].mean().to_numpy()
         _write(frame, f"data/scores-{kind}.csv.gz", csv_bytes(table.round(4)))
 
 

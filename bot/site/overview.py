@@ -10,7 +10,7 @@ from bot.report.region import Situation, usual_lead
 from bot.site import chart_data, region_pages
 from bot.site.assets import write_asset
 from bot.site.pages import Writer
-from bot.store.notes import Note
+from bot.store.notes import Note, ungrouped
 
 # Beyond this a table stops being quick on a phone, and search takes over.
 MAX_LISTED = 120
@@ -52,13 +52,12 @@ def write_overview(
         ]
         script = f"window.boletimRegions={json.dumps(entries, separators=(',', ':'))}"
         index = write_asset(writer.frame, f"regions-{writer.language}.js", script)
-    chart = {lead.lead: region_pages.target_chart(lead, lead.lead)} if lead.lead else {}
     writer.page(
         "index.html",
         "overview.html",
         s=lead,
         answer=sentences.answer(lead, writer.words),
-        data=chart_data.pack(chart),
+        data=chart_data.pack(region_pages.lead_charts(lead)),
         usual=usual_lead(everyone),
         weeks=region_pages.table_weeks(lead, lead.lead) if lead.lead else [],
         everyone=everyone,
@@ -67,7 +66,7 @@ def write_overview(
         tiles=_tiles(snapshot),
         growth_steps=GROWTH_STEPS,
         index=index,
-        notes=_latest(notes),
+        notes=_latest(ungrouped(notes)),
         failures=failures,
         ranks=RANKS,
     )

@@ -27,6 +27,8 @@ class Frame:
     rehearsal: bool
     # Short name -> file name under assets/, which carries a digest so that it can be cached.
     assets: Mapping[str, str]
+    # From this site's root to the front page of its topics, if it is one of several.
+    front: str | None = None
 
     def write(self, path: str, content: str | bytes) -> None:
         file = self.folder / path

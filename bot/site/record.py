@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from boletim.series import TARGETS
@@ -12,8 +13,14 @@ from bot.report.language import LIKELIHOODS, likelihood
 from bot.report.project import Snapshot
 from bot.store.forecasts import KINDS, Edition, Kind
 from forecast.data.region import Array
-from forecast.evaluation.scores import score, score_levels, score_warnings, summarise
-from forecast.models import HEADLINE
+from forecast.evaluation.scores import (
+    against_hardest,
+    score,
+    score_levels,
+    score_warnings,
+    summarise,
+)
+from forecast.models import BASELINE, HEADLINE
 
 # What counts as "lately" on a region's page, and the fewest forecasts that say anything.
 LATELY_DAYS = 84
@@ -44,6 +51,11 @@ class Record:
     def headline(self) -> pd.DataFrame:
         return self.scores[self.scores["model_id"] == HEADLINE]
 
+    def part(self, hindsight: bool) -> "Record":
+        """The forecasts that saw whole weeks too soon, or the others, which alone show skill."""
+        tables = (self.scores, self.warnings, self.levels)
+        return Record(*(own[own["hindsight"] == hindsight] for own in tables))
+
 
 def records(snapshot: Snapshot, editions: Sequence[Edition]) -> dict[Kind, Record]:
     """The kinds that have at least one scored forecast, issued first."""
@@ -56,27 +68,59 @@ def records(snapshot: Snapshot, editions: Sequence[Edition]) -> dict[Kind, Recor
             for outlook in edition.outlooks.values()
             if outlook.region in snapshot.situations
         ]
-        record = Record(
-            *(rule(outlooks, snapshot.truth) for rule in (score, score_warnings, score_levels))
-        )
+        vintages = snapshot.first_vintages if kind == "recomputed" else {}
+        tables = (rule(outlooks, snapshot.truth) for rule in (score, score_warnings, score_levels))
+        record = Record(*(own.assign(hindsight=_before(own, vintages)) for own in tables))
         if not record.headline.empty:
             found[kind] = record
     return found
 
 
+def _before(scored: pd.DataFrame, days: Mapping[tuple[str, str], date]) -> np.ndarray:
+    if not days:
+        return np.zeros(len(scored), bool)
+    targets = scored["target"] if "target" in scored else ["icu"] * len(scored)
+    cells = zip(scored["location"], targets, scored["reference_date"], strict=True)
+    return np.array([day < days.get((r, target), date.min) for r, target, day in cells], bool)
+
+
+def with_hindsight(record: Record, max_regions: int) -> dict[str, Any] | None:
+    """What can be said of the forecasts that saw whole weeks: their number, and their chances."""
+    part = record.part(hindsight=True)
+    if part.headline.empty:
+        return None
+    return {
+        "forecasts": len(part.headline),
+        "regions": list(part.headline["location"].unique()[:max_regions]),
+        "warnings": _warnings(part.warnings),
+        "levels": _warnings(part.levels),
+    }
+
+
 def overall(record: Record, max_regions: int) -> dict[str, Any]:
     """What the accuracy page shows for one kind."""
     headline = record.headline
-    ranking = summarise(record.scores, ["target", "model_id"]).sort_values("log_wis_vs_baseline")
-    regions = summarise(headline, ["location"]).sort_values("log_wis_vs_baseline", ascending=False)
+    # Every model of a target is held against one rival: the hardest for the headline.
+    rivals = against_hardest(headline, ["target"]).set_index("target")["rival"].fillna(BASELINE)
+    ranking = summarise(record.scores, ["target", "model_id"])
+    ranking = ranking[ranking["target"].isin(rivals.index)]
+    ranking = ranking.assign(rival=ranking["target"].map(rivals))
+    for loss in ("wis", "log_wis"):
+        ranking[f"{loss}_vs_rival"] = [
+            row[f"{loss}_vs_{row['rival']}"] for _, row in ranking.iterrows()
+        ]
+    ranking = ranking.sort_values("log_wis_vs_rival")
+    regions = against_hardest(headline, ["location"]).sort_values(
+        "log_wis_vs_rival", ascending=False
+    )
     large = headline[headline[["observed", "median"]].max(axis=1) >= MIN_MISS]
     worst = large.sort_values("log_wis", ascending=False, kind="stable")
     return {
-        "total": rows(summarise(headline, ["model_id"]))[0],
+        "total": rows(against_hardest(headline, ["model_id"]))[0],
         "first": headline["reference_date"].min(),
         "last": headline["reference_date"].max(),
         "ranking": _by_target(ranking),
-        "horizons": _by_target(summarise(headline, ["target", "horizon"])),
+        "horizons": _by_target(against_hardest(headline, ["target", "horizon"])),
         "regions": rows(regions.head(max_regions)),
         "more_regions": len(regions) > max_regions,
         "worst": rows(worst.drop_duplicates(["location", "target"]).head(WORST_MISSES)),
@@ -90,11 +134,16 @@ def by_region(found: Mapping[Kind, Record]) -> dict[str, dict[Kind, dict[str, An
     result: dict[str, dict[Kind, dict[str, Any]]] = {}
     for kind, record in found.items():
         headline = record.headline
-        last = headline.groupby("location")["target_end_date"].transform("max")
-        recent = headline[headline["target_end_date"] > last - timedelta(LATELY_DAYS)]
+        fair = headline[~headline["hindsight"]]
+        ends = pd.to_datetime(fair["target_end_date"])
+        last = ends.groupby(fair["location"]).transform("max")
+        recent = fair[ends > last - timedelta(LATELY_DAYS)]
         parts = {
-            "targets": summarise(headline, ["location", "target"]),
-            "lately": summarise(recent, ["location", "target"]).query(f"forecasts >= {MIN_LATELY}"),
+            "targets": against_hardest(fair, ["location", "target"]),
+            "lately": against_hardest(recent, ["location", "target"]).query(
+                f"forecasts >= {MIN_LATELY}"
+            ),
+            "hindsight": headline[headline["hindsight"]].drop_duplicates(["location", "target"]),
             "rows": headline.sort_values("reference_date", ascending=False, kind="stable")
             .groupby(["location", "target", "horizon"])
             .head(TABLE_ROWS),
@@ -115,7 +164,7 @@ def by_word(found: Mapping[Kind, Record]) -> dict[str, dict[str, Any]]:
     return {
         one["word"]: one | {"kind": kind}
         for kind, record in reversed(list(found.items()))
-        for one in (_warnings(record.warnings) or {}).get("bins", ())
+        for one in (_warnings(record.part(hindsight=False).warnings) or {}).get("bins", ())
         if one["forecasts"] >= MIN_WARNINGS
     }
 
@@ -158,13 +207,18 @@ def _warnings(chances: pd.DataFrame) -> dict[str, Any] | None:
     words = said.map(likelihood)
     warned = said >= 0.5
     return {
-        "total": rows(summarise(warnings, ["model_id"]))[0],
+        "total": rows(against_hardest(warnings, ["model_id"]))[0],
         "hits": int((warned & happened).sum()),
         "false_alarms": int((warned & ~happened).sum()),
         "misses": int((~warned & happened).sum()),
         "quiet": int((~warned & ~happened).sum()),
         "bins": [
-            {"word": word, "forecasts": int(own.sum()), "happened": float(happened[own].mean())}
+            {
+                "word": word,
+                "forecasts": int(own.sum()),
+                "said": float(said[own].mean()),
+                "happened": float(happened[own].mean()),
+            }
             for word in LIKELIHOODS
             if (own := words == word).any()
         ],

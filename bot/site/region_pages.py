@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from boletim.series import TARGETS
 from bot.report import sentences
 from bot.report.region import Situation
 from bot.settings import Language
@@ -15,7 +14,9 @@ from bot.site import chart_data
 from bot.site.chart_data import day_number
 from bot.site.feeds import write_region_feed
 from bot.site.pages import Frame
+from bot.site.past_charts import past_charts
 from bot.site.record import Past
+from bot.site.season_chart import season_chart
 from bot.store.forecasts import Kind
 from bot.store.notes import Note
 from forecast.data.region import Array
@@ -58,7 +59,9 @@ def write_regions(frame: Frame, tasks: Sequence[RegionTask]) -> None:
     for task in tasks:
         situation = task.situation
         folder = f"regions/{situation.slug}"
-        today, past = _today(situation, frame), _past(task) if task.record else None
+        today, past = _today(situation, frame), None
+        if task.record:
+            past = chart_data.pack(past_charts(situation, task.past))
         for writer in writers:
             name = situation.names[writer.language]
             shared = {"s": situation, "task": task, "name": name}
@@ -71,12 +74,22 @@ def write_regions(frame: Frame, tasks: Sequence[RegionTask]) -> None:
 
 def target_chart(situation: Situation, series: str) -> dict[str, Any]:
     end = situation.outlook.reference_date if situation.outlook else situation.last_data
-    return {
+    chart = {
         "spec": "timeline",
         "blocks": chart_data.target_chart(situation, series),
         "origin": day_number(end),
+        "late": series in situation.region.nowcasts,
         "since": day_number(end) - chart_data.recent_days(situation.region),
     }
+    return chart_data.scaled(chart)
+
+
+def lead_charts(situation: Situation) -> dict[str, dict[str, Any]]:
+    """The lead series' last weeks and, where it has past seasons, its `season`."""
+    if not (lead := situation.lead):
+        return {}
+    season = season_chart(situation, lead)
+    return {lead: target_chart(situation, lead), **({"season": season} if season else {})}
 
 
 def table_weeks(situation: Situation, series: str) -> list[Week]:
@@ -103,7 +116,8 @@ def _today(situation: Situation, frame: Frame) -> dict[str, Any]:
     region, outlook = situation.region, situation.outlook
     shown = [name for name in SECTIONS if name in region.reported or name in situation.quantiles]
     shown.sort(key=lambda name: (name != situation.lead, name not in region.reported))
-    charts = {series: target_chart(situation, series) for series in shown}
+    charts = lead_charts(situation)
+    charts |= {series: target_chart(situation, series) for series in shown if series not in charts}
     if rt := chart_data.rt_series(region, frame.settings.options):
         charts["rt"] = {"spec": "ratio", "blocks": chart_data.rt_chart(rt)}
     models = {}
@@ -114,13 +128,15 @@ def _today(situation: Situation, frame: Frame) -> dict[str, Any]:
             charts[f"models-{target}"] = {"spec": "models", "rows": models[target]}
             if outlook.effect:
                 blocks = chart_data.scenario_chart(situation, outlook, target)
-                charts[f"scenarios-{target}"] = {
-                    "spec": "timeline",
-                    "blocks": blocks,
-                    "origin": origin,
-                    "since": origin - 28,
-                    "omit": ["low95", "high95"],
-                }
+                charts[f"scenarios-{target}"] = chart_data.scaled(
+                    {
+                        "spec": "timeline",
+                        "blocks": blocks,
+                        "origin": origin,
+                        "since": origin - 28,
+                        "omit": ["low95", "high95"],
+                    }
+                )
         for percent in (WARNING, FULL) if outlook.chances else ():
             blocks = chart_data.chance_chart(outlook, percent)
             charts[f"chance-{percent}"] = {"spec": "chance", "blocks": blocks}
@@ -132,24 +148,3 @@ def _today(situation: Situation, frame: Frame) -> dict[str, Any]:
         "models": models,
         "marks": chart_data.shown_marks(region)[::-1][:10],
     }
-
-
-def _past(task: RegionTask) -> dict[str, Any]:
-    region = task.situation.region
-    charts = {}
-    for target in (name for name in TARGETS if name in region.reported):
-        outcome = chart_data.observed(region, target)
-        for kind, forecasts in task.past.items():
-            for day, quantiles in forecasts:
-                if (rows := quantiles.get(target)) is not None:
-                    charts[f"{kind}-{target}-{day}"] = {
-                        "spec": "timeline",
-                        "blocks": [
-                            *outcome,
-                            chart_data.bands(chart_data.week_ends(day, len(rows)), rows),
-                        ],
-                        "origin": day_number(day),
-                        "since": day_number(day) - 56,
-                        "until": day_number(day) + 56,
-                    }
-    return chart_data.pack(charts)

@@ -18,6 +18,7 @@ from forecast import engine
 from forecast.data.calendars import by_calendar
 from forecast.diseases import DEFAULT
 from forecast.engine import Mapper, Query
+from forecast.models import RIVALS
 from forecast.outlook.assembly import Outlook
 
 SATURDAY = 5
@@ -94,7 +95,7 @@ def extend_backtest(store: Store, settings: Settings, dataset: Dataset, spread: 
     last = max(dates) - timedelta(1)
     last -= timedelta((last.weekday() - SATURDAY) % 7)
     saturdays = [last - timedelta(weeks=back) for back in range(settings.forecast.backtest_weeks)]
-    scope = _hash(repr((sorted(dataset.published), sorted(settings.forecast.models))).encode())
+    scope = _hash(repr((sorted(dataset.published), sorted(_models(settings)))).encode())
     done = {
         day: digest
         for day, digest in store.state("backtested", {}).items()
@@ -109,14 +110,20 @@ def extend_backtest(store: Store, settings: Settings, dataset: Dataset, spread: 
         missing, engine.replay(dataset.table, missing, query, spread), strict=True
     ):
         stored = _stored(Archive(store), "recomputed", outlooks)
-        new = [
-            outlook
-            for outlook in outlooks
-            if outlook.region not in stored
-            or outlook.predictions.keys() - stored[outlook.region].predictions.keys()
-        ]
+        new = [own for o in outlooks if (own := _not_stored(o, stored.get(o.region)))]
         done[day.isoformat()] = scope
         store.commit(as_files(store, "recomputed", new), {"backtested": done})
+
+
+def _not_stored(outlook: Outlook, stored: Outlook | None) -> Outlook | None:
+    """All of a forecast, or beside a stored one only the models that it lacks."""
+    if stored is None:
+        return outlook
+    known = {*stored.predictions, stored.headline}
+    added = {model: own for model, own in outlook.predictions.items() if model not in known}
+    if not added:
+        return None
+    return Outlook(outlook.region, outlook.reference_date, outlook.headline, added)
 
 
 def apply_retention(store: Store, settings: Settings) -> None:
@@ -171,8 +178,12 @@ def _stored(archive: Archive, kind: Kind, outlooks: Sequence[Outlook]) -> dict[s
     }
 
 
+def _models(settings: Settings) -> tuple[str, ...]:
+    return tuple(dict.fromkeys((*settings.forecast.models, *RIVALS)))
+
+
 def _query(settings: Settings, dataset: Dataset) -> Query:
-    return Query(settings.forecast.models, options(settings, dataset), frozenset(dataset.published))
+    return Query(_models(settings), options(settings, dataset), frozenset(dataset.published))
 
 
 def _digest(settings: Settings, dataset: Dataset) -> str:

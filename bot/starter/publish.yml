@@ -68,10 +68,12 @@ jobs:
       # Even a day with no news records its run, which keeps GitHub from pausing the schedule.
       - name: Commit
         run: |
-          [ -d store ] || exit 0
+          stores=()
+          for store in store topics/*/store; do if [ -d "$store" ]; then stores+=("$store"); fi; done
+          [ "${#stores[@]}" != 0 ] || exit 0
           git config user.name "github-actions[bot]"
           git config user.email "41898282+github-actions[bot]@users.noreply.github.com"
-          git add store
+          git add "${stores[@]}"
           if git diff --cached --quiet; then exit 0; fi
           git commit --quiet --message "Store the run of $(date -u +%F)"
           for _ in 1 2 3 4 5; do

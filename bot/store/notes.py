@@ -1,8 +1,9 @@
 """Notes in the store, with their final text, so that a published note never changes."""
 
+import base64
 import json
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from typing import Literal
@@ -10,7 +11,7 @@ from typing import Literal
 from bot.settings import Language
 from bot.store.ledger import Store
 
-NoteKind = Literal["periodic", "alert", "recovery", "level", "operator"]
+NoteKind = Literal["periodic", "alert", "recovery", "level", "digest", "operator"]
 # The kinds that go in the feed of alerts.
 ALERTS: tuple[NoteKind, ...] = ("alert", "recovery", "level")
 
@@ -35,6 +36,10 @@ class Note:
     origin: str = ""
     # The forecast that a periodic note quotes: its files in the store.
     forecasts: tuple[str, ...] = ()
+    # The alerts that a digest stands for in the main feed, by id.
+    parts: tuple[str, ...] = ()
+    # What its picture shows, in words; empty if it has none.
+    picture: Mapping[Language, str] = field(default_factory=dict)
 
     def guid(self, language: Language, region: str = "") -> str:
         """The same for ever, wherever the site moves."""
@@ -47,9 +52,31 @@ def load(store: Store) -> list[Note]:
     notes = []
     for path in store.paths("notes"):
         record = json.loads(store.read(path))
-        tuples = {key: tuple(record[key]) for key in ("regions", "forecasts")}
+        tuples = {key: tuple(record.get(key, ())) for key in ("regions", "forecasts", "parts")}
         notes.append(Note(**record | tuples | {"day": date.fromisoformat(record["day"])}))
     return sorted(notes, key=lambda note: note.day)
+
+
+def ungrouped(notes: Sequence[Note]) -> list[Note]:
+    """The notes that no digest stands for."""
+    grouped = {part for note in notes for part in note.parts}
+    return [note for note in notes if note.id not in grouped]
+
+
+def pictures(store: Store, note: Note) -> dict[Language, bytes]:
+    """A note's PNG in each language."""
+    encoded = json.loads(store.read(_picture_path(note))) if note.picture else {}
+    return {language: base64.b64decode(text) for language, text in encoded.items()}
+
+
+def picture_file(note: Note, images: Mapping[Language, bytes]) -> dict[str, bytes]:
+    """For `Store.commit`. The store holds only text."""
+    encoded = {language: base64.b64encode(png).decode() for language, png in images.items()}
+    return {_picture_path(note): (json.dumps(encoded, indent=1) + "\n").encode()}
+
+
+def _picture_path(note: Note) -> str:
+    return f"pictures/{note.day.year}/{note.id}.json"
 
 
 def as_files(notes: Iterable[Note]) -> dict[str, bytes]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from forecast.data.region import Array, Known
 from forecast.data.targets import settled
 from forecast.evaluation.hubverse import KEY, model_blocks, wide
 from forecast.model import DAYS, LEVELS, MEDIAN
-from forecast.models import BASELINE
+from forecast.models import BASELINE, RIVALS
 from forecast.outlook.assembly import Outlook
 from forecast.outlook.saturation import WARNING
 
@@ -61,7 +62,7 @@ class Truth:
 
 
 def score(outlooks: Iterable[Outlook], truth: Truth) -> pd.DataFrame:
-    """A row per forecast whose outcome is known, with its scores and the baseline's."""
+    """A row per forecast whose outcome is known, with its scores and each rival's."""
     blocks, outcomes = [], [np.empty(0)]
     for block in model_blocks(outlooks):
         outlook, _, target, rows = block
@@ -82,7 +83,7 @@ def score(outlooks: Iterable[Outlook], truth: Truth) -> pd.DataFrame:
         # From -1 (every quantile too low) to 1 (every quantile too high).
         bias=np.sign(quantiles - observed[:, None]).mean(axis=1),
     )[np.isfinite(observed)]
-    return _beside_baseline(scored, [*KEY[1:], "target", "horizon"], ["wis", "log_wis"])
+    return _beside_rivals(scored, [*KEY[1:], "target", "horizon"], ["wis", "log_wis"])
 
 
 def score_warnings(outlooks: Iterable[Outlook], truth: Truth) -> pd.DataFrame:
@@ -108,7 +109,7 @@ def score_warnings(outlooks: Iterable[Outlook], truth: Truth) -> pd.DataFrame:
             for model, p in outlook.saturation.items()
         ]
     table = pd.DataFrame(rows, columns=[*KEY, "probability", "happened", "brier"])
-    return _beside_baseline(table, KEY[1:], ["brier"])
+    return _beside_rivals(table, KEY[1:], ["brier"])
 
 
 def score_levels(outlooks: Iterable[Outlook], truth: Truth) -> pd.DataFrame:
@@ -136,13 +137,13 @@ def score_levels(outlooks: Iterable[Outlook], truth: Truth) -> pd.DataFrame:
         rows, columns=[*KEY, "target", "level", "threshold", "probability", "happened"]
     )
     table["brier"] = (table["probability"].astype(float) - table["happened"].astype(float)) ** 2
-    return _beside_baseline(table, [*KEY[1:], "target", "level"], ["brier"])
+    return _beside_rivals(table, [*KEY[1:], "target", "level"], ["brier"])
 
 
 def summarise(scored: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     """Mean scores of `score`, `score_warnings` or `score_levels` by the given columns.
 
-    Skill is a ratio of means over the forecasts that the baseline also made; under 1 beats it.
+    Skill is a ratio of means over the forecasts that a rival also made; under 1 beats it.
     """
     losses = [name for name in ("wis", "log_wis", "brier") if name in scored]
     others = [name for name in ("cover50", "cover95", "bias") if name in scored]
@@ -150,15 +151,44 @@ def summarise(scored: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     groups = scored[[*losses, *others]].astype(float).groupby(keys)
     summary = groups.mean()
     summary.insert(0, "forecasts", groups.size())
-    for name in losses:
-        rival = scored[f"baseline_{name}"].astype(float)
-        own = scored[name].astype(float).where(rival.notna())
-        total = rival.groupby(keys).sum()
-        summary[f"{name}_vs_baseline"] = own.groupby(keys).sum() / total.where(total > 0)
+    for model, name in product(RIVALS, losses):
+        if f"{model}_{name}" in scored:
+            rival = scored[f"{model}_{name}"].astype(float)
+            own = scored[name].astype(float).where(rival.notna())
+            total = rival.groupby(keys).sum()
+            summary[f"{name}_vs_{model}"] = own.groupby(keys).sum() / total.where(total > 0)
     return summary.reset_index()
 
 
-def _beside_baseline(scored: pd.DataFrame, task: list[str], losses: list[str]) -> pd.DataFrame:
-    rival = scored.loc[scored["model_id"] == BASELINE, [*task, *losses]].drop_duplicates(task)
-    rival = rival.rename(columns={name: f"baseline_{name}" for name in losses})
-    return scored.merge(rival, on=task, how="left")
+def against_hardest(scored: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    """`summarise`, with the `rival` that did best in each group and each `…_vs_rival`.
+
+    The rivals are ranked on logs, or by the Brier score. One that made under half of a group's
+    forecasts is passed over.
+    """
+    summary = summarise(scored, by)
+    losses = [name for name in ("log_wis", "wis", "brier") if name in scored]
+    models = [model for model in RIVALS if f"{model}_{losses[0]}" in scored]
+    made = scored.groupby(list(by))[[f"{model}_{losses[0]}" for model in models]].count()
+    ratios = {
+        name: summary[[f"{name}_vs_{model}" for model in models]].to_numpy(float) for name in losses
+    }
+    enough = 2 * made.to_numpy() >= summary[["forecasts"]].to_numpy()
+    ranks = np.where(enough & np.isfinite(ratios[losses[0]]), ratios[losses[0]], -np.inf)
+    hardest, found = ranks.argmax(axis=1), np.isfinite(ranks).any(axis=1)
+    return summary.assign(
+        rival=pd.Series(np.array(models)[hardest]).where(found),
+        **{
+            f"{name}_vs_rival": np.where(found, own[np.arange(len(own)), hardest], np.nan)
+            for name, own in ratios.items()
+        },
+    )
+
+
+def _beside_rivals(scored: pd.DataFrame, task: list[str], losses: list[str]) -> pd.DataFrame:
+    for model in RIVALS:
+        rival = scored.loc[scored["model_id"] == model, [*task, *losses]].drop_duplicates(task)
+        if model == BASELINE or len(rival):
+            rival = rival.rename(columns={name: f"{model}_{name}" for name in losses})
+            scored = scored.merge(rival, on=task, how="left")
+    return scored

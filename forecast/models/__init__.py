@@ -7,6 +7,9 @@ from forecast.model import Model
 
 HEADLINE = "ensemble"
 BASELINE = "baseline"
+UNCHANGED = "unchanged"
+# The simple guesses that the headline must beat.
+RIVALS = (BASELINE, UNCHANGED, "seasonal")
 
 
 def model_ids() -> list[str]:

@@ -20,7 +20,7 @@ from forecast.model import (
     generator,
     weekly,
 )
-from forecast.models import BASELINE
+from forecast.models import BASELINE, RIVALS
 from forecast.open_weeks import with_open_weeks
 from forecast.options import Options
 from forecast.outlook import census, saturation
@@ -186,7 +186,7 @@ def _standings(
     for target in LEVELLED:
         forecasts = {
             model: predictions[model].quantiles[target]
-            for model in (headline, BASELINE)
+            for model in (headline, *RIVALS)
             if model in predictions and target in predictions[model].quantiles
         }
         rng = generator(options.seed, "levels", target, region.id)

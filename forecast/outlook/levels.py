@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from boletim.series import ACTIVITY, OCCUPANCY
+from boletim.series import ACTIVITY
 from forecast.data.region import Array, Region
-from forecast.data.targets import published
-from forecast.model import DAYS, WEEKS
-from forecast.outlook.thresholds import intensity_thresholds, past_seasons
+from forecast.model import DAYS, WEEKS, last_weeks
+from forecast.outlook.thresholds import intensity_thresholds
+from forecast.past_seasons import seasons_of
 from forecast.stats.paths import at_scores, correlated_scores, error_covariance
 
 # The targets that get levels.
@@ -49,9 +49,7 @@ def standing(
     """`forecasts` holds each model's quantiles. None where the past sets no threshold at all."""
     if target not in region.reported or not (usable := region.usable(target)):
         return None
-    silence = region.silence(target)
-    last_day = region.day(len(region.reported[target]) - 1 - silence)
-    past = past_seasons(published(region, target)[::-1][silence::7][::-1], last_day)
+    past = seasons_of(region, target)
     given = region.thresholds if target == "cases" else None
     levels = given or intensity_thresholds(past.seasons)
     thresholds = dict(zip(ACTIVITY, levels or (), strict=False))
@@ -61,8 +59,7 @@ def standing(
     if not thresholds or len(usable[0]) < 7:
         return None
 
-    days = usable[0][len(usable[0]) % 7 :].reshape(-1, 7)
-    weeks = np.round(days[:, -1] if target in OCCUPANCY else days.sum(axis=1))
+    weeks = np.round(last_weeks(target, usable[0]))
     ranks = _ranks(weeks, np.array(levels or ()))
     quiet = np.convolve(ranks == 0, np.ones(QUIET_WEEKS))[: len(ranks)] == QUIET_WEEKS
     covariance = error_covariance(np.arange(7.0, DAYS + 1, 7)) + WEEKLY_SCATTER * np.eye(WEEKS)

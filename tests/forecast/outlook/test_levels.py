@@ -5,7 +5,8 @@ import pytest
 from scipy.stats import norm
 
 from forecast import backtest, engine, forecast_table
-from forecast.outlook.thresholds import intensity_thresholds, past_seasons
+from forecast.outlook.thresholds import intensity_thresholds
+from forecast.past_seasons import past_seasons
 from tests.forecast.data.test_counts import SATURDAY, counts
 
 

@@ -1,0 +1,80 @@
+"""This season over the past ones, with the levels and the forecast."""
+
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from boletim.series import ACTIVITY
+from bot.report.region import Situation
+from bot.site import chart_data
+from bot.site.chart_data import HEADROOM, LIKELY, WIDEST_SHOWN, day_number
+from bot.site.charts import PAST_YEARS
+from forecast.data.targets import settled
+from forecast.past_seasons import seasons_of
+from forecast.seasons import YEAR, ordinary_weeks
+
+# The chart is a year long. It opens at the season's usual low point, within these weeks of today.
+WEEKS_BACK = (12, 36)
+
+
+def season_chart(situation: Situation, target: str) -> dict[str, Any] | None:
+    """None unless the target has a past season."""
+    region, outlook = situation.region, situation.outlook
+    if not outlook or not (standing := situation.standings.get(target)):
+        return None
+    past, values = seasons_of(region, target), settled(region, target)
+    last = len(values) - 1 - region.silence(target)
+    weeks = last + 7 * (np.arange(53) - int(np.clip(past.weeks_in, *WEEKS_BACK)))
+    days = day_number(region.start) + weeks
+    blocks, peaks = [], []
+    years: dict[str, int] = {}
+    for back in (past.years or (1,))[:PAST_YEARS]:
+        then = weeks - 7 * round(back * YEAR)
+        own = np.where((then >= 0) & (then < len(values)), values.take(then, mode="clip"), np.nan)
+        if past.years:
+            # The pandemic sets no level, so it is no year to compare with either.
+            own[ordinary_weeks(own[None], region.start + timedelta(int(then[-1]))) < 1] = np.nan
+        if (known := np.isfinite(own)).sum() < chart_data.MIN_LINE:
+            continue
+        field = f"past{len(years) + 1}"
+        years[field] = (region.start + timedelta(int(then[len(then) // 2]))).year
+        blocks.append(chart_data.block(days[known], **{field: own[known]}))
+        peak = np.nanargmax(own)
+        peaks.append({"day": int(days[peak]), "value": round(own[peak]), "year": years[field]})
+    if not blocks:
+        return None
+
+    present = chart_data.target_chart(situation, target)
+    chart: dict[str, Any] = {
+        "spec": "season",
+        # The weeks that are still being reported show only as estimates.
+        "blocks": [*blocks, *(one for one in present if "incomplete" not in one)],
+        "late": target in region.nowcasts,
+        "origin": day_number(outlook.reference_date),
+        "since": int(days[0]),
+        "until": int(days[-1]),
+        "years": years,
+    }
+    levels = {name: standing.thresholds[name] for name in ACTIVITY if name in standing.thresholds}
+    top = _top(chart_data.highest(chart, *LIKELY), [p["value"] for p in peaks], [*levels.values()])
+    return chart | {
+        "top": round(top, 1),
+        "levels": [{"level": name, "value": value} for name, value in levels.items()],
+        "peaks": _labelled(peaks, top),
+    }
+
+
+def _top(now: float, peaks: list[float], thresholds: list[float]) -> float:
+    """Room for this season, an ordinary peak and the next level. One huge year is cut instead."""
+    following = min((value for value in thresholds if value > now), default=0)
+    needed = max(now, following, float(np.median(peaks)), 1)
+    near = [value for value in (*peaks, *thresholds) if value <= WIDEST_SHOWN * needed]
+    return HEADROOM * max(needed, *near, 0)
+
+
+def _labelled(peaks: list[dict[str, Any]], top: float) -> list[dict[str, Any]]:
+    """The latest year's peak, and those above the chart, which get a `row` each."""
+    over = [peak for peak in peaks if peak["value"] > top]
+    inside = [peak | {"row": 0} for peak in peaks[:1] if peak not in over]
+    return inside + [peak | {"row": row} for row, peak in enumerate(over, 1)]

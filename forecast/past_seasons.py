@@ -1,0 +1,107 @@
+"""A series cut into its past seasons, for the levels, the seasonal rival and the season's chart."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from forecast.data.region import Array, Region
+from forecast.data.targets import published
+from forecast.seasons import YEAR, ordinary_weeks
+
+# The seasons that the moving epidemic method uses.
+FEWEST_SEASONS, MOST_SEASONS = 2, 10
+# The rest are assumed. The known weeks that make a season, and the weeks of its low point.
+FEWEST_WEEKS, TROUGH_WEEKS = 39, 13
+# Seasons whose quiet weeks all differ by this factor from all older ones' count something else.
+REDEFINED = 2.0
+# Under this count, a week's level would be chance.
+LOWEST_THRESHOLD = 5.0
+
+
+@dataclass(frozen=True)
+class Past:
+    """Whole seasons, the latest first, each from its first week. Unknown weeks are NaN."""
+
+    # Those that set the norm: outside the pandemic, and of today's definition of a case.
+    seasons: list[Array]
+    last_peak: float | None
+    # How many weeks of the present season came before the latest.
+    weeks_in: int
+    # How many years ago each of `seasons` was.
+    years: tuple[int, ...] = ()
+
+    @property
+    def record(self) -> float | None:
+        return max((float(np.nanmax(season)) for season in self.seasons), default=None)
+
+    @property
+    def usual(self) -> float | None:
+        """The median, over the seasons, of the three weeks around this one."""
+        weeks = [season[max(self.weeks_in - 1, 0) : self.weeks_in + 2] for season in self.seasons]
+        means = [np.nanmean(own) for own in weeks if np.isfinite(own).any()]
+        return float(np.median(means)) if len(means) >= FEWEST_SEASONS else None
+
+
+def weekly_history(region: Region, target: str) -> tuple[Array, date]:
+    """A target's published weeks, and the day on which the last ends."""
+    silence = region.silence(target)
+    last_day = region.day(len(region.reported[target]) - 1 - silence)
+    return published(region, target)[::-1][silence::7][::-1], last_day
+
+
+def seasons_of(region: Region, target: str) -> Past:
+    return past_seasons(*weekly_history(region, target))
+
+
+def past_seasons(weeks: Array, last_day: date) -> Past:
+    """From weekly values whose last ends on `last_day`. A season begins at the usual low point."""
+    weeks = np.where(weeks >= 0, weeks, np.nan)
+    if np.isfinite(weeks).sum() < YEAR:
+        return Past([], None, 0)
+    ordinary = np.where(ordinary_weeks(weeks[None], last_day) == 1, weeks, np.nan)
+    weeks_in = _since_trough(ordinary if np.isfinite(ordinary).sum() >= YEAR else weeks)
+    starts = (
+        len(weeks) - 1 - weeks_in - np.round(YEAR * np.arange(len(weeks) / YEAR + 1)).astype(int)
+    )
+
+    def season(values: Array, number: int) -> Array | None:
+        padded = np.append(np.full(max(-starts[number + 1], 0), np.nan), values)
+        own = padded[max(starts[number + 1], 0) :][: starts[number] - starts[number + 1]]
+        return own if starts[number] > 0 and np.isfinite(own).sum() >= FEWEST_WEEKS else None
+
+    whole = {n + 1: own for n in range(len(starts) - 1) if (own := season(ordinary, n)) is not None}
+    seasons = _comparable(list(whole.values())[:MOST_SEASONS])
+    last = season(weeks, 0)
+    return Past(
+        seasons,
+        None if last is None else float(np.nanmax(last)),
+        weeks_in,
+        tuple(whole)[: len(seasons)],
+    )
+
+
+def _since_trough(weeks: Array) -> int:
+    seen = np.flatnonzero(np.isfinite(weeks[::-1]))
+    logs, year, week = np.log1p(weeks[::-1][seen]), *np.divmod(seen, YEAR)
+    year, week = year.astype(int), np.minimum(week.astype(int), 51)
+    logs -= (np.bincount(year, logs) / np.maximum(np.bincount(year), 1))[year]
+    sums, counts = (
+        uniform_filter1d(np.bincount(week, x, 52), TROUGH_WEEKS, mode="wrap")
+        for x in (logs, np.ones(len(logs)))
+    )
+    return int(np.where(counts > 1e-9, sums / np.maximum(counts, 1e-9), np.inf).argmin())
+
+
+def _comparable(seasons: list[Array]) -> list[Array]:
+    # The lower quartile; numpy's own takes fifty times as long.
+    ordered = [np.sort(season[np.isfinite(season)]) for season in seasons]
+    quiet = LOWEST_THRESHOLD + np.array(
+        [np.interp((len(own) - 1) / 4, np.arange(len(own)), own) for own in ordered]
+    )
+    for newer in range(FEWEST_SEASONS, len(seasons)):
+        new, old = quiet[:newer], quiet[newer:]
+        if new.min() > REDEFINED * old.max() or old.min() > REDEFINED * new.max():
+            return seasons[:newer]
+    return seasons
