@@ -38,7 +38,7 @@ def backtest(folder: Path, out: Path, flags: list[str]) -> float:
     """Run the product's own command on a benchmark's dates. Returns the CPU seconds it took."""
     dates = json.loads((folder / "benchmark.json").read_text())
     period = ["--from", dates["from"], "--to", dates["to"], "--every", str(dates["every"])]
-    return _timed("-m", "bot", "backtest", folder / "table.csv.gz", *period, *flags, "--out", out)
+    return timed("-m", "bot", "backtest", folder / "table.csv.gz", *period, *flags, "--out", out)
 
 
 def scores(printed: str) -> dict[str, dict[str, str]]:
@@ -65,13 +65,15 @@ def print_row(*cells: str) -> None:
     print("|", " | ".join(cells), "|", flush=True)
 
 
-def _timed(*arguments: object) -> float:
+def timed(*arguments: object, python: str = sys.executable) -> float:
+    """The CPU seconds that Python takes with these arguments."""
+
     def used() -> float:
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         return usage.ru_utime + usage.ru_stime
 
     before = used()
-    subprocess.run([sys.executable, *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([python, *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
     return used() - before
 
 
@@ -97,7 +99,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             out = Path(scratch)
             if args.alone:
-                seconds = _timed(args.shared / "tools" / "alone.py", folder, out, ALONE[name])
+                seconds = timed(args.shared / "tools" / "alone.py", folder, out, ALONE[name])
                 tasks = out
             else:
                 flags = [f"--model={model}" for model in models] + ["--economy"] * args.economy

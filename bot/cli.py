@@ -1,5 +1,6 @@
 """The `boletim` command. Each command imports its work late, so that `--help` answers at once."""
 
+import gc
 import io
 import os
 import sys
@@ -329,6 +330,8 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # The matrices are small, so more threads only spin; --workers is the way to use more cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A run holds millions of objects and makes few cycles, so frequent collections only cost time.
+    gc.set_threshold(100_000, 20, 100)
     relay_warnings("scrapers")
     try:
         app()

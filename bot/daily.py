@@ -3,23 +3,26 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from boletim.cadence import MAX_SILENCE_WEEKLY
 from bot.console import say
 from bot.exits import NotPublished
-from bot.notes.writing import write_notes
-from bot.report import status
-from bot.report.project import Snapshot, take_snapshot
 from bot.settings import Settings, load, web_address
-from bot.site.building import build_site
-from bot.stages import definitions, select_sources
-from bot.stages import forecast as forecasting
+from bot.site import freshness
 from bot.stages import scrape as scraping
+from bot.stages import select_sources
 from bot.stages.select_sources import Dataset
 from bot.store.ledger import Store, locked
 from bot.workers import mapper
+from forecast.model import Mapper
 from scrapers import InputError
+
+# The later stages take seconds to import, so they wait until a run turns out to have news.
+if TYPE_CHECKING:
+    from bot.report.project import Snapshot
 
 
 @dataclass(frozen=True)
@@ -57,24 +60,73 @@ def run(job: Job, publish: bool = True) -> list[str]:
         say(f"Disease: {settings.disease}{how}")
         with mapper(job.workers, job.scheduler) as spread:
             _scrape(job, store, settings)
-            data = _load(job, store, settings, job.today)
-            if absent := [region for region in settings.regions if region not in data.published]:
-                say(f"No data, so no page, for {len(absent)}: {', '.join(absent[:10])}")
-            for warning in select_sources.oddities(data):
-                say(f"Check: {warning}")
-            definitions.note_changes(store, settings, data, job.today)
-            forecasting.forecast(store, settings, data, job.today, job.rehearsal, spread)
-            forecasting.extend_backtest(store, settings, data, spread)
-        forecasting.apply_retention(store, settings)
-        snapshot = take_snapshot(store, settings, data, job.project)
-        for line in status.unconfirmed(outlook for _, outlook in snapshot.current.values()):
-            say(line)
-        problems = write_notes(store, snapshot)
-        failures = [*status.failures(store, snapshot), *problems]
-        store.commit(state={"failures": failures[: status.MAX_LINES]})
+            if publish and freshness.stands(job.site, _inputs(job, store, settings), job.today):
+                print(f"No news, so the site stands: {job.site / 'index.html'}")
+                return list(store.state("failures", []))
+            snapshot, waiting = _forecast(job, store, settings, spread)
+        failures = _report(store, snapshot)
         if publish:
             _publish(job, store, snapshot)
+            # A model that failed is tried again on every run.
+            if not waiting and not any(failure.startswith("model ") for failure in failures):
+                inputs = _inputs(job, store, settings)
+                freshness.vouch(job.site, inputs, job.today, _last_unchanged_day(snapshot))
         return failures
+
+
+def _forecast(
+    job: Job, store: Store, settings: Settings, spread: Mapper
+) -> tuple["Snapshot", bool]:
+    """The project as forecast, and whether the forecast is waiting for a source."""
+    from bot.report.project import take_snapshot
+    from bot.stages import definitions
+    from bot.stages import forecast as forecasting
+
+    data = _load(job, store, settings, job.today)
+    if absent := [region for region in settings.regions if region not in data.published]:
+        say(f"No data, so no page, for {len(absent)}: {', '.join(absent[:10])}")
+    for warning in select_sources.oddities(data):
+        say(f"Check: {warning}")
+    definitions.note_changes(store, settings, data, job.today)
+    waiting = forecasting.forecast(store, settings, data, job.today, job.rehearsal, spread)
+    forecasting.extend_backtest(store, settings, data, spread)
+    forecasting.apply_retention(store, settings)
+    return take_snapshot(store, settings, data, job.project), waiting
+
+
+def _report(store: Store, snapshot: "Snapshot") -> list[str]:
+    """Write the notes that are due, and record the run's failures."""
+    from bot.notes.writing import write_notes
+    from bot.report import status
+
+    for line in status.unconfirmed(outlook for _, outlook in snapshot.current.values()):
+        say(line)
+    problems = write_notes(store, snapshot)
+    failures = [*status.failures(store, snapshot), *problems]
+    store.commit(state={"failures": failures[: status.MAX_LINES]})
+    return failures
+
+
+def _inputs(job: Job, store: Store, settings: Settings) -> str:
+    written = settings.model_dump_json(exclude_unset=True)
+    return freshness.made_from(job.project, written, job.front, job.rehearsal, store.contents())
+
+
+def _last_unchanged_day(snapshot: "Snapshot") -> date:
+    """After it, the calendar alone changes the site: data grow old, or a note or figure is due."""
+    from bot.notes.operator import days_planned
+
+    due = [*days_planned(snapshot.project), *(one.date for one in snapshot.settings.figures)]
+    days = [
+        *(day - timedelta(1) for day in due),
+        *(s.last_data + timedelta(s.patience) for s in snapshot.situations.values()),
+        *(
+            weeks.index.max().date() + timedelta(MAX_SILENCE_WEEKLY)
+            for weeks in snapshot.dataset.groups.values()
+            if len(weeks)
+        ),
+    ]
+    return min((day for day in days if day >= snapshot.today), default=date.max)
 
 
 def scrape(job: Job) -> list[str]:
@@ -90,6 +142,9 @@ def scrape(job: Job) -> list[str]:
 
 def build(job: Job) -> list[str]:
     """Only build the site, as of the last run."""
+    from bot.report import status
+    from bot.report.project import take_snapshot
+
     with _opened(job) as (store, settings):
         if not (last := store.state("last_run")):
             raise NotPublished(f"{store.root}: the store is empty; `boletim run` fills it")
@@ -157,7 +212,9 @@ def _load(job: Job, store: Store, settings: Settings, today: date) -> Dataset:
     raise InputError(f"{problem} (looking at data up to {today})")
 
 
-def _publish(job: Job, store: Store, snapshot: Snapshot) -> None:
+def _publish(job: Job, store: Store, snapshot: "Snapshot") -> None:
+    from bot.site.building import build_site
+
     say("Building the site")
     with mapper(job.workers, label="Writing pages") as spread:
         build_site(store, snapshot, job.site, spread, job.front)

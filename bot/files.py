@@ -1,14 +1,16 @@
 """Writing files so that a reader never meets half of one."""
 
-import csv
-import io
 import os
+import re
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from scrapers.schema import protect
+
+_QUOTED = re.compile(r'[",\r\n]')
 
 
 def write_durably(path: Path, content: bytes) -> None:
@@ -35,15 +37,14 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for name in table:
         # Millions of cells hold few distinct values, so each is spelt once. Code -1 is missing.
         codes, values = pd.factorize(table[name])
-        columns.append(np.array([*map(_cell, values), ""], dtype=object)[codes])
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(table.columns)
-    writer.writerows(zip(*columns, strict=True))
-    return text.getvalue().encode()
+        columns.append(np.array([*map(_cell, values.tolist()), ""], dtype=object)[codes].tolist())
+    rows = [map(_cell, table.columns), *zip(*columns, strict=True)]
+    return ("\n".join(map(",".join, rows)) + "\n").encode()
 
 
+@lru_cache(maxsize=1 << 16, typed=True)
 def _cell(value: object) -> str:
     if isinstance(value, str):
-        return protect(value)
+        text = protect(value)
+        return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
     return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -1,18 +1,19 @@
 """Several topics in one site. Each is a project of its own, in `topics/NAME/`, and fails alone."""
 
+import json
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from bot import daily
 from bot.console import say
 from bot.daily import Job
 from bot.exits import NotPublished
-from bot.report.status import report
 from bot.settings import TOPICS, Settings, load
-from bot.site.front import Topic, build_front
-from bot.site.summary import read_summary
+from bot.site import freshness
+from bot.site.publishing import SUMMARY
 from bot.store.ledger import locked
 from scrapers import InputError
 
@@ -28,6 +29,8 @@ def projects(project: Path) -> dict[str, Path]:
 
 def status(project: Path) -> str:
     """`boletim status` of every topic."""
+    from bot.report.status import report
+
     reports = []
     for name, folder in projects(project).items():
         try:
@@ -80,20 +83,32 @@ def _publish_front(
 ) -> None:
     for name in errors:
         # With no earlier build to keep, its pages are made from what it has stored.
-        if read_summary(jobs[name].site) is None:
+        if _summary(jobs[name].site) is None:
             with suppress(Exception):
                 daily.build(jobs[name])
     if "" in errors and not (job.site / "index.html").is_file():
         # Deploying now would take the project's own pages off the air.
         raise errors[""]
     up, front = ("../", f"{TOPICS}/") if settings.sources else ("", "")
-    topics = [
-        Topic(name, up + (name and f"{name}/"), read_summary(own.site), name in errors)
+    parts = [
+        (name, up + (name and f"{name}/"), _summary(own.site), name in errors)
         for name, own in jobs.items()
     ]
     site = settings.site.model_copy(update={"base_url": settings.site.base_url + front})
+    settings, out = settings.model_copy(update={"site": site}), job.site / front
+    inputs = freshness.made_from(job.project, settings.model_dump_json(), parts)
     with locked(job.project):
-        build_front(
-            job.project, settings.model_copy(update={"site": site}), topics, job.site / front
-        )
-    print(f"Published the front page: {job.site / front / 'index.html'}")
+        if not freshness.stands(out, inputs, job.today):
+            from bot.site.front import Topic, build_front
+
+            build_front(job.project, settings, [Topic(*part) for part in parts], out)
+            freshness.vouch(out, inputs, job.today)
+    print(f"The front page: {out / 'index.html'}")
+
+
+def _summary(site: Path) -> dict[str, Any] | None:
+    try:
+        summary: dict[str, Any] = json.loads((site / SUMMARY).read_bytes())
+    except (OSError, ValueError):
+        return None
+    return summary

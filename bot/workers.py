@@ -13,7 +13,7 @@ from rich.progress import track
 
 from bot.console import messages
 from bot.exits import NotPublished
-from forecast.engine import Mapper
+from forecast.model import Mapper
 from scrapers.errors import InputError
 
 CONNECT_SECONDS = 20

@@ -7,10 +7,10 @@ from datetime import date, timedelta
 import pandas as pd
 
 from forecast import engine
-from forecast.engine import DEFAULT_MODELS, Mapper, Query
+from forecast.engine import DEFAULT_MODELS, Query
 from forecast.evaluation import hubverse
 from forecast.evaluation.scores import Truth, score, score_levels, score_warnings
-from forecast.model import Model
+from forecast.model import Mapper, Model
 from forecast.options import Options
 from forecast.outlook.assembly import Outlook
 

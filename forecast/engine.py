@@ -1,27 +1,24 @@
 """The one forecasting path: the daily run, `forecast` and `backtest` all go through `outlooks`."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from boletim.cadence import MAX_SILENCE_WEEKLY
 from boletim.series import EPIDEMIC, TARGETS
 from forecast.as_of import known_on, visible
 from forecast.data.calendars import Calendar, by_calendar
 from forecast.data.region import Known
-from forecast.model import Model, NoForecast, Prediction, Predictions
+from forecast.model import Mapper, Model, NoForecast, Prediction, Predictions
 from forecast.models import BASELINE, HEADLINE, load
 from forecast.options import Options
 from forecast.outlook import scenarios
 from forecast.outlook.assembly import Outlook, assemble
-
-# Like the built-in `map`: results in the order of the items, wherever they are computed.
-Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 DEFAULT_MODELS = (HEADLINE, BASELINE)
 # A task is big enough to outweigh its shipping, and there are enough of them to share out.
@@ -71,8 +68,7 @@ def known_by_calendar(
         if len(groups) > 1 and (as_of - reference).days > MAX_SILENCE_WEEKLY:
             # The others go on, so these have stopped; an old reference date would hide that.
             reference = as_of
-        # Sums over threads differ in their last digits with the number of threads.
-        with threadpool_limits(1):
+        with _one_thread():
             found.append(known_on(rows, reference, options))
     return found
 
@@ -123,7 +119,7 @@ def _outlooks(known: Known, query: Query, mapper: Mapper) -> list[Outlook]:
     headline = HEADLINE if HEADLINE in shown else next(iter(shown))
     unguided = scenarios.by_renewal(options) if query.scenarios and not guided else None
     result = []
-    with threadpool_limits(1):
+    with _one_thread():
         for region_id in asked:
             own = {model_id: answers[model_id][region_id] for model_id in shown}
             guide = answers[options.scenario_model][region_id] if guided else None
@@ -141,6 +137,17 @@ def replay(
 ) -> Iterator[list[Outlook]]:
     """`outlooks` on each date in turn. The dates, not the regions, are shared out."""
     yield from mapper(partial(outlooks, table, query=query), dates)
+
+
+def _one_thread() -> Any:
+    """Sums over threads differ in their last digits with the number of threads."""
+    return _libraries().limit(limits=1)
+
+
+@cache
+def _libraries() -> Any:
+    """Finding them is slow. numpy's and scipy's are loaded by now, and no model adds one."""
+    return ThreadpoolController()
 
 
 def _having(rows: pd.DataFrame, series: Sequence[str]) -> pd.DataFrame:
@@ -161,7 +168,7 @@ def _narrowed(known: Known, region_ids: Sequence[str]) -> Known:
 def _predict(options: Options, task: tuple[Model, Known, list[str]]) -> Predictions:
     model, known, region_ids = task
     try:
-        with threadpool_limits(1):
+        with _one_thread():
             answers = model.predict(known, region_ids, options)
     except Exception as error:  # a failure stays with its model
         return dict.fromkeys(region_ids, NoForecast("failed", f"{type(error).__name__}: {error}"))

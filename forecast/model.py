@@ -1,10 +1,10 @@
 """The one interface between models and the rest: what was known goes in, quantiles come out."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,6 +17,9 @@ LEVELS: Array = np.r_[0.01, 0.025, np.arange(1, 20) / 20, 0.975, 0.99]
 MEDIAN = 11
 WEEKS = 4
 DAYS = 7 * WEEKS
+
+# Like the built-in `map`: results in the order of the items, wherever they are computed.
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """A series cut into its past seasons, for the levels, the seasonal rival and the season's chart."""
 
+import statistics
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -32,27 +34,23 @@ class Past:
     # How many years ago each of `seasons` was.
     years: tuple[int, ...] = ()
 
-    @property
+    @cached_property
     def record(self) -> float | None:
-        return max((float(np.nanmax(season)) for season in self.seasons), default=None)
+        return max((float(np.fmax.reduce(season)) for season in self.seasons), default=None)
 
-    @property
+    @cached_property
     def usual(self) -> float | None:
         """The median, over the seasons, of the three weeks around this one."""
         weeks = [season[max(self.weeks_in - 1, 0) : self.weeks_in + 2] for season in self.seasons]
-        means = [np.nanmean(own) for own in weeks if np.isfinite(own).any()]
-        return float(np.median(means)) if len(means) >= FEWEST_SEASONS else None
-
-
-def weekly_history(region: Region, target: str) -> tuple[Array, date]:
-    """A target's published weeks, and the day on which the last ends."""
-    silence = region.silence(target)
-    last_day = region.day(len(region.reported[target]) - 1 - silence)
-    return published(region, target)[::-1][silence::7][::-1], last_day
+        means = [known.sum() / len(known) for own in weeks if len(known := own[np.isfinite(own)])]
+        return float(statistics.median(means)) if len(means) >= FEWEST_SEASONS else None
 
 
 def seasons_of(region: Region, target: str) -> Past:
-    return past_seasons(*weekly_history(region, target))
+    """Of a target's published weeks."""
+    silence = region.silence(target)
+    last_day = region.day(len(region.reported[target]) - 1 - silence)
+    return past_seasons(published(region, target)[::-1][silence::7][::-1], last_day)
 
 
 def past_seasons(weeks: Array, last_day: date) -> Past:
@@ -67,8 +65,8 @@ def past_seasons(weeks: Array, last_day: date) -> Past:
     )
 
     def season(values: Array, number: int) -> Array | None:
-        padded = np.append(np.full(max(-starts[number + 1], 0), np.nan), values)
-        own = padded[max(starts[number + 1], 0) :][: starts[number] - starts[number + 1]]
+        first, stop = starts[number + 1], max(starts[number], 0)
+        own = np.concatenate([np.full(max(-first, 0), np.nan), values[max(first, 0) : stop]])
         return own if starts[number] > 0 and np.isfinite(own).sum() >= FEWEST_WEEKS else None
 
     whole = {n + 1: own for n in range(len(starts) - 1) if (own := season(ordinary, n)) is not None}
@@ -76,7 +74,7 @@ def past_seasons(weeks: Array, last_day: date) -> Past:
     last = season(weeks, 0)
     return Past(
         seasons,
-        None if last is None else float(np.nanmax(last)),
+        None if last is None else float(np.fmax.reduce(last)),
         weeks_in,
         tuple(whole)[: len(seasons)],
     )

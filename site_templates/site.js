@@ -20,8 +20,9 @@
   addEventListener("hashchange", unfold);
   unfold();
 
-  // A wide screen has room for a chart's table beside it.
-  if (matchMedia("(min-width: 52rem)").matches) for (const details of document.querySelectorAll(".beside")) details.open = true;
+  // With scripts there are charts, so their tables fold, unless there is room beside them.
+  const wide = matchMedia("(min-width: 52rem)").matches;
+  for (const details of document.querySelectorAll(".numbers")) details.open = wide && details.matches(".beside");
 
   addEventListener("beforeprint", () => {
     for (const details of document.querySelectorAll("details")) details.open = true;

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import jinja2
 
+from boletim import PACKAGES
 from bot.console import say
 from bot.files import write_atomically
 from bot.settings import FILE_NAME, TOPICS, check_disease, load, read_typed, topic_name
@@ -22,7 +23,6 @@ from forecast.models import BASELINE, HEADLINE, model_ids
 from scrapers import InputError
 
 STARTER = resources.files("bot") / "starter"
-PACKAGES = ("boletim", "bot", "forecast", "scrapers", "site_templates")
 WORKFLOW = ".github/workflows/publish.yml"
 IGNORED = ("/public/", f"/{TOPICS}/*/public/", LOCK, f"**/store/{STAGING}/")
 # The presets that have several topics: each topic's name, and its own preset.

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -47,6 +48,15 @@ def operator_notes(snapshot: Snapshot, earlier: Sequence[Note]) -> tuple[list[No
         elif note.id not in published and note.day <= snapshot.today:
             notes.append(note)
     return notes, problems
+
+
+def days_planned(project: Path) -> list[date]:
+    """The days that the files' names give."""
+    found = []
+    for path in (project / "notes").glob("[!.]*"):
+        with suppress(InputError):
+            found.append(_day(path.stem))
+    return [day for day in found if day]
 
 
 def _read(stem: str, paths: dict[Language, Path], snapshot: Snapshot) -> Note:

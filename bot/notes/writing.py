@@ -11,14 +11,13 @@ from bot.notes.levels import level_notes
 from bot.notes.operator import operator_notes
 from bot.notes.periodic import periodic_note
 from bot.report.project import Snapshot
-from bot.report.region import Situation
 from bot.report.templating import Renderer
 from bot.settings import LANGUAGES
 from bot.store import notes as stored
 from bot.store.ledger import Store
 from bot.store.notes import Note
 
-# A picture takes a fifth of a second and 60 KB of the store, so only a day's first alerts get one.
+# Pictures cost half a second and 100 KB of the store, so only a day's first alerts get them.
 MOST_ILLUSTRATED = 8
 
 
@@ -45,36 +44,29 @@ def _automatic(
         *level_notes(snapshot, earlier, renderers),
     ]
     alerts.sort(key=lambda note: (note.kind == "recovery", situations[note.regions[0]].urgency))
-    shown = [
-        (situation, situation.lead if note.kind == "level" else "icu")
-        for note in alerts
-        for situation in [situations[note.regions[0]]]
-    ]
+    # Each note with the region and the series of its picture.
+    queue = []
+    for rank, note in enumerate(alerts):
+        target = situations[note.regions[0]].lead if note.kind == "level" else "icu"
+        queue.append((note, note.regions[0], target if rank < MOST_ILLUSTRATED else None))
     # Feeds show the newest first, so the most pressing is written last.
-    queue = [
-        (note, situation, target if rank < MOST_ILLUSTRATED else None)
-        for rank, (note, (situation, target)) in enumerate(zip(alerts, shown, strict=True))
-    ][::-1]
+    queue.reverse()
     if periodic := periodic_note(snapshot, current, earlier, renderers):
-        queue.insert(0, (periodic, snapshot.lead, snapshot.lead.lead))
+        queue.insert(0, (periodic, snapshot.lead.id, snapshot.lead.lead))
     if grouped := digest(alerts, snapshot, earlier, renderers):
-        queue.append((grouped, *shown[0]))
+        queue.append((grouped, *queue[-1][1:]))
+    drawn = {
+        (key, target): {
+            one.language: pictures.draw(situations[key], target, snapshot, one) for one in renderers
+        }
+        for key, target in {(key, target) for _, key, target in queue}
+        if target
+    }
     files: dict[str, bytes] = {}
-    for note, situation, target in queue:
-        files |= _as_files(note, situation, target, snapshot, renderers)
+    for note, key, target in queue:
+        if target:
+            own = drawn[key, target].items()
+            note = replace(note, picture={language: words for language, (_, words) in own})
+            files |= stored.picture_file(note, {language: png for language, (png, _) in own})
+        files |= stored.as_files([note])
     return files
-
-
-def _as_files(
-    note: Note,
-    situation: Situation,
-    target: str | None,
-    snapshot: Snapshot,
-    renderers: Sequence[Renderer],
-) -> dict[str, bytes]:
-    if target is None:
-        return stored.as_files([note])
-    drawn = {one.language: pictures.draw(situation, target, snapshot, one) for one in renderers}
-    note = replace(note, picture={language: words for language, (_, words) in drawn.items()})
-    images = {language: png for language, (png, _) in drawn.items()}
-    return stored.as_files([note]) | stored.picture_file(note, images)

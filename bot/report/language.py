@@ -64,10 +64,10 @@ class Words:
 
     def rounded(self, value: float) -> int:
         """A forecast count, to the two significant digits that it can claim."""
-        return int(round(float(value), 0 if value < 100 else 1 - int(math.log10(value))))
+        return _rounded(value)
 
     def about(self, value: float) -> str:
-        return self.number(self.rounded(value))
+        return _about(value, self.locale)
 
     def counted(self, noun: str, count: float) -> str:
         """A whole number with its noun, singular or plural."""
@@ -145,6 +145,15 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield from _flatten(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
+
+
+def _rounded(value: float) -> int:
+    return int(round(float(value), 0 if value < 100 else 1 - int(math.log10(value))))
+
+
+@lru_cache(maxsize=1 << 16)
+def _about(value: float, locale: str) -> str:
+    return _number(float(_rounded(value)), 0, locale)
 
 
 # Babel takes tens of microseconds a call, and a large site repeats the same values often.

@@ -35,7 +35,7 @@ class Snapshot:
     truth: Truth
     # In the order of the settings.
     situations: Mapping[str, Situation]
-    # For each (region, series) that is reported late, the day of its first real vintage. A
+    # For each (region, series) that is reported late, the day of its first revision. A
     # forecast recomputed for an earlier date saw weeks that were not complete then.
     first_vintages: Mapping[tuple[str, str], date] = field(default_factory=dict)
 
@@ -120,11 +120,12 @@ def _first_vintages(
     table: pd.DataFrame, regions: Mapping[str, Region]
 ) -> dict[tuple[str, str], date]:
     late = {(key, series): date.max for key, own in regions.items() for series in own.nowcasts}
-    revised = table[table["as_of"] > table["date"]]
-    for series in {series for _, series in late}:
-        columns = [name for name in table if subject(name) == series]
-        days = revised[revised[columns].notna().any(axis=1)].groupby("region")["as_of"].min()
-        late |= {(key, series): day.date() for key, day in days.items() if (key, series) in late}
+    for column in (name for name in table if subject(name) in {series for _, series in late}):
+        rows = table.loc[table[column].notna(), ["region", "date", "as_of"]].sort_values("as_of")
+        revisions = rows[rows.duplicated(["region", "date"])]
+        for key, day in revisions.groupby("region")["as_of"].min().items():
+            if (cell := (key, subject(column))) in late:
+                late[cell] = min(late[cell], day.date())
     return late
 
 

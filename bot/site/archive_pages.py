@@ -3,16 +3,21 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib import metadata
+from functools import partial
 from pathlib import Path
 
 from boletim.series import TARGETS
+from bot.report.language import Words
 from bot.report.templating import template_sources
 from bot.settings import Language
 from bot.site import downloads
+from bot.site.freshness import own_code
 from bot.site.pages import FOLDERS, Frame
 from bot.site.publishing import STAMPS
 from bot.store.forecasts import Edition
+from forecast.data.region import Array
+from forecast.evaluation.scores import BOUNDS
+from forecast.model import WEEKS
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ def address(edition: Edition) -> str:
 def carry_over(frame: Frame, task: ArchiveTask, last_build: Path) -> list[Edition]:
     """Copy what the last build made from the very same inputs, and return the other editions."""
     shared = (
-        metadata.version("boletim"),
+        own_code(),
         template_sources(frame.project),
         frame.settings.site,
         frame.assets,
@@ -72,7 +77,15 @@ def write_archive(frame: Frame, task: ArchiveTask) -> None:
                 permanent=True,
                 by_target={target: own for target, own in by_target.items() if own},
                 regions=task.regions,
+                weeks=partial(_weeks, writer.words),
                 shared_beds=task.shared_beds,
                 partial=len(outlooks) < len(edition.outlooks),
                 download=downloads.history_path(edition),
             )
+
+
+def _weeks(words: Words, quantiles: Array) -> list[tuple[str, str]]:
+    """Each week's central value and range. A template would take twice as long."""
+    columns = [BOUNDS[name] for name in ("median", "low95", "high95")]
+    rows = quantiles[-WEEKS:, columns].tolist()
+    return [(words.about(middle), words.span(low, high)) for middle, low, high in rows]

@@ -29,7 +29,7 @@ from bot.store import notes as stored_notes
 from bot.store.forecasts import Edition, Kind
 from bot.store.ledger import Store
 from bot.store.notes import Note
-from forecast.engine import Mapper
+from forecast.model import Mapper
 from forecast.outlook.scenarios import by_renewal, infections, reaching
 from scrapers.harvest.source import describe
 
@@ -44,7 +44,6 @@ def build_site(
 ) -> None:
     """`front` leads from this site to the front page of its topics, if it is one of several."""
     editions = snapshot.archive.editions()
-    records = record.records(snapshot, editions)
     notes = stored_notes.load(store)
     doubts = record.rows(status.doubts(store, snapshot.settings))
     parts = downloads.parts(snapshot)
@@ -63,6 +62,7 @@ def build_site(
                 front,
             )
         )
+        records = record.records(snapshot, editions, (out, folder))
         past = record.past_forecasts(editions)
         regions = _region_tasks(snapshot, past, records, notes, doubts)
         archive = ArchiveTask(editions, names, shared_beds)

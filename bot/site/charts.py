@@ -51,61 +51,79 @@ def _built() -> dict[str, dict[str, Any]]:
     # Validation is most of Altair's time. A test does it once instead of every build.
     with debug_mode(False):
         capped = alt.Scale(domain=[0, alt.ExprRef("top")], nice=False)
-        counts = COUNTS.format(scale="y")
-        charts = {
-            "timeline": _timeline(capped, counts, _overflow()),
-            "timeline-log": _timeline(alt.Scale(type="log", nice=False), counts),
-            "season": _timeline(capped, counts, _overflow(), season=True),
-            "record": _timeline(capped, counts, _overflow(), apart=True),
-            "record-log": _timeline(alt.Scale(type="log", nice=False), counts, apart=True),
-            "ratio": _timeline(alt.Scale(zero=False), RATIOS),
-            "ratio-log": _timeline(alt.Scale(type="log", nice=False), RATIOS),
-            "chance": _timeline(alt.Scale(domain=[0, 1]), "format(datum.value, '.0%')"),
-            "models": _models(alt.Scale(zero=True)),
-            "models-log": _models(alt.Scale(type="log")),
+        logs, counts = alt.Scale(type="log", nice=False), COUNTS.format(scale="y")
+        course, bars = _layers(_course(apart=False)), _layers(_course(apart=True))
+        overflow, behind = _layers(_overflow()), _layers([*_levels(), *_past_years()])
+        return {
+            "timeline": _timeline(capped, counts, course + overflow),
+            "timeline-log": _timeline(logs, counts, course),
+            "season": _timeline(capped, counts, behind + course + overflow, months=True),
+            "record": _timeline(capped, counts, bars + overflow),
+            "record-log": _timeline(logs, counts, bars),
+            "ratio": _timeline(alt.Scale(zero=False), RATIOS, course),
+            "ratio-log": _timeline(logs, RATIOS, course),
+            "chance": _timeline(alt.Scale(domain=[0, 1]), "format(datum.value, '.0%')", course),
+            "models": _styled(_models(alt.Scale(zero=True))),
+            "models-log": _styled(_models(alt.Scale(type="log"))),
         }
-        return {name: _styled(chart) for name, chart in charts.items()}
+
+
+def _layers(charts: Sequence[Any]) -> list[dict[str, Any]]:
+    """As JSON, which several kinds of chart then share: copying Altair's objects is slow."""
+    return [chart.to_dict(validate=False, context={"top_level": False}) for chart in charts]
 
 
 def _timeline(
-    scale: alt.Scale,
-    labels: str,
-    overflow: Sequence[Any] = (),
-    season: bool = False,
-    apart: bool = False,
-) -> Any:
-    """With `season`, past years and levels lie behind. With `apart`, each forecast is a bar."""
-    # Dates are instants at midnight UTC on a UTC scale, so they read the same in every time zone.
+    scale: alt.Scale, labels: str, layers: list[dict[str, Any]], months: bool = False
+) -> dict[str, Any]:
+    """An empty first layer sets the scales and axes that the others share."""
     x_axis = alt.Axis(
-        tickCount="month" if season else alt.ExprRef("ceil(width / 80)"),
-        labelExpr="utcFormat(datum.value, '%b')" if season else DATES,
-        labelOverlap="greedy",
-        labelSeparation=8,
+        tickCount="month" if months else alt.ExprRef("ceil(width / 80)"),
+        labelExpr="utcFormat(datum.value, '%b')" if months else DATES,
+        labelOverlap="parity" if months else "greedy",
+        labelSeparation=4 if months else 8,
         grid=False,
     )
     y_axis = alt.Axis(
         tickCount=5, labelExpr=labels, labelOverlap="greedy", domain=False, ticks=False
     )
-    x = alt.X("date:T", scale=alt.Scale(type="utc"), axis=x_axis, title=None)
+    frame = alt.Chart(ROWS).transform_filter("false").mark_point(aria=False)
+    frame = frame.encode(
+        # Dates are instants at midnight UTC on a UTC scale, so they read the same in every zone.
+        x=alt.X("date:T", scale=alt.Scale(type="utc"), axis=x_axis, title=None),
+        y=alt.Y("median:Q", scale=scale, axis=y_axis, title=None),
+    )
+    parameters = [alt.param(name=name, value=0) for name in ("cursor", "origin", "long", "top")]
+    spec = _styled(alt.layer(frame).add_params(*parameters).properties(height=HEIGHT))
+    return spec | {"layer": [*spec["layer"], *layers]}
 
-    def having(field: str) -> alt.Chart:
-        y = alt.Y(f"{field}:Q", scale=scale, axis=y_axis, title=None)
-        # The name lets charts.js leave out the layers for which a chart has no data.
-        rows = alt.Chart(ROWS, name=field).transform_filter(f"isValid(datum.{field})")
-        return rows.encode(x=x, y=y)
+
+def _having(field: str) -> alt.Chart:
+    # The name lets charts.js leave out the layers for which a chart has no data.
+    rows = alt.Chart(ROWS, name=field).transform_filter(f"isValid(datum.{field})")
+    return rows.encode(x="date:T", y=f"{field}:Q")
+
+
+def _line(field: str, colour: str, width: float, **style: Any) -> Any:
+    return _having(field).mark_line(
+        color=f"var(--{colour})", strokeWidth=width, aria=False, **style
+    )
+
+
+def _dots(field: str, colour: str, size: int) -> Any:
+    return _having(field).mark_circle(color=f"var(--{colour})", size=size, opacity=1, aria=False)
+
+
+def _course(apart: bool) -> list[Any]:
+    """What was observed and what is forecast. With `apart`, each forecast is a bar of its own."""
 
     def band(level: int, opacity: float) -> Any:
-        rows = having(f"low{level}").encode(y2=f"high{level}:Q")
+        rows = _having(f"low{level}").encode(y2=f"high{level}:Q")
         style: dict[str, Any] = {"color": "var(--forecast)", "clip": True, "aria": False}
         if apart:
             thickness = alt.ExprRef("clamp(width / 80, 4, 10)")
             return rows.mark_rule(strokeWidth=thickness, opacity=1.4 * opacity, **style)
         return rows.mark_area(opacity=opacity, **style)
-
-    def line(field: str, colour: str, width: float, **style: Any) -> Any:
-        return having(field).mark_line(
-            color=f"var(--{colour})", strokeWidth=width, aria=False, **style
-        )
 
     def moment(parameter: str, **style: Any) -> Any:
         """An upright line at the date held by a parameter; none while that is zero."""
@@ -115,30 +133,23 @@ def _timeline(
             opacity=alt.value(alt.ExprRef(f"{parameter} ? 1 : 0")),
         )
 
-    past = [line(f"past{n}", "past", 1.2, clip=True) for n in range(PAST_YEARS, 1, -1)]
-    past += [line("past1", "muted", 1.5, clip=True), _peak_labels()]
-    dots = having("median").mark_circle(color="var(--forecast)", size=30, opacity=1, aria=False)
-    layers = [
-        *([*_levels(), *past] if season else []),
+    return [
         band(95, 0.16),
         band(50, 0.3),
         moment("origin", strokeDash=[2, 3]),
-        line("reference", "muted", 1, strokeDash=[4, 3], interpolate="step-after"),
-        line("beds", "beds", 2, interpolate="step-after"),
-        line("incomplete", "muted", 1.5, strokeDash=[2, 2]),
-        line("observed", "ink", 2),
-        having("point").mark_circle(color="var(--ink)", size=45, opacity=1, aria=False),
-        line("optimistic", "optimistic", 2, strokeDash=[6, 3]),
-        line("pessimistic", "pessimistic", 2, strokeDash=[2, 2]),
-        dots if apart else line("median", "forecast", 2.5),
-        having("mark").mark_point(
+        _line("reference", "muted", 1, strokeDash=[4, 3], interpolate="step-after"),
+        _line("beds", "beds", 2, interpolate="step-after"),
+        _line("incomplete", "muted", 1.5, strokeDash=[2, 2]),
+        _line("observed", "ink", 2),
+        _dots("point", "ink", 45),
+        _line("optimistic", "optimistic", 2, strokeDash=[6, 3]),
+        _line("pessimistic", "pessimistic", 2, strokeDash=[2, 2]),
+        _dots("median", "forecast", 30) if apart else _line("median", "forecast", 2.5),
+        _having("mark").mark_point(
             shape="diamond", color="var(--mark)", filled=True, size=80, opacity=1, aria=False
         ),
-        *overflow,
         moment("cursor"),
     ]
-    parameters = [alt.param(name=name, value=0) for name in ("cursor", "origin", "long", "top")]
-    return alt.layer(*layers).add_params(*parameters).properties(height=HEIGHT)
 
 
 def _pixels(expression: str) -> Any:
@@ -168,7 +179,7 @@ def _levels() -> list[Any]:
     """A tint that deepens at each threshold, with its name."""
     levels = alt.Chart(alt.NamedData(name="levels")).transform_filter("datum.value < top")
     y = _pixels("scale('y', datum.value)")
-    tint = levels.mark_rect(color="var(--level)", opacity=0.11, aria=False)
+    tint = levels.mark_rect(color="var(--level)", opacity=0.09, aria=False)
     names = levels.mark_text(
         align="right", baseline="bottom", dx=-3, dy=-1, color="var(--caution)", aria=False
     )
@@ -180,14 +191,16 @@ def _levels() -> list[Any]:
     ]
 
 
-def _peak_labels() -> Any:
+def _past_years() -> list[Any]:
     text = "datum.year + (datum.value > top ? ': ' + format(datum.value, ',.0f') + ' ↑' : '')"
     peaks = alt.Chart(alt.NamedData(name="peaks"))
-    return peaks.mark_text(baseline="bottom", dy=-2, color="var(--muted)", aria=False).encode(
+    labels = peaks.mark_text(baseline="bottom", dy=-2, color="var(--muted)", aria=False).encode(
         x=_pixels("clamp(scale('x', datum.date), 40, width - 80)"),
         y=_pixels("max(scale('y', datum.value), 0) + 13 * datum.row"),
         text=alt.value(alt.ExprRef(text)),
     )
+    older = [_line(f"past{n}", "past", 1.2, clip=True) for n in range(PAST_YEARS, 1, -1)]
+    return [*older, _line("past1", "muted", 1.5, clip=True), labels]
 
 
 def _models(scale: alt.Scale) -> Any:
@@ -241,6 +254,7 @@ def _styled(chart: Any) -> dict[str, Any]:
         .configure(background="transparent", font="system-ui, sans-serif")
         .configure_view(stroke=None)
         .configure_axis(
+            title=None,
             labelColor="var(--muted)",
             labelFontSize=12,
             labelPadding=5,

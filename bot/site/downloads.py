@@ -107,4 +107,4 @@ def write_history(frame: Frame, edition: Edition) -> None:
 
 def _write(frame: Frame, path: str, content: bytes) -> None:
     # With no time stamp, the same content gives the same bytes.
-    frame.write(path, gzip.compress(content, 6, mtime=0) if path.endswith(".gz") else content)
+    frame.write(path, gzip.compress(content, 4, mtime=0) if path.endswith(".gz") else content)

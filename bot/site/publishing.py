@@ -13,6 +13,10 @@ from scrapers import InputError
 LEDGER = ".boletim-files"
 # Says what the past forecasts' files were made from, so that a build can reuse them.
 STAMPS = ".boletim-stamps"
+# Says what the whole site was made from, and until when it holds. Any build withdraws it.
+FRESH = ".boletim-fresh"
+# What a topic leaves for the front page.
+SUMMARY = ".boletim-summary"
 STAGING = ".boletim-building"
 
 
@@ -41,6 +45,7 @@ def _move_in(staging: Path, out: Path) -> None:
             f"{out / foreign[0]}: Boletim did not write this file and will not replace it; "
             "move it away or publish to another folder"
         )
+    (out / FRESH).unlink(missing_ok=True)
     _write_ledger(out, ours | built)
     if STAMPS in changed:
         # Until every file is in place, no stamp may vouch for one.
@@ -56,6 +61,12 @@ def _move_in(staging: Path, out: Path) -> None:
             if (out / folder).is_dir() and not any((out / folder).iterdir()):
                 (out / folder).rmdir()
     _write_ledger(out, built)
+
+
+def is_whole(out: Path) -> bool:
+    """Whether every file of the last build is still there."""
+    names = _ledger(out)
+    return bool(names) and all((out / name).is_file() for name in names)
 
 
 def _ledger(out: Path) -> set[str]:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,13 +13,11 @@ import pandas as pd
 from boletim.series import TARGETS
 from bot.report.language import LIKELIHOODS, likelihood
 from bot.report.project import Snapshot
+from bot.site.past_scores import scored
 from bot.store.forecasts import KINDS, Edition, Kind
 from forecast.data.region import Array
 from forecast.evaluation.scores import (
     against_hardest,
-    score,
-    score_levels,
-    score_warnings,
     summarise,
 )
 from forecast.models import BASELINE, HEADLINE
@@ -47,7 +47,7 @@ class Record:
     warnings: pd.DataFrame
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    @property
+    @cached_property
     def headline(self) -> pd.DataFrame:
         return self.scores[self.scores["model_id"] == HEADLINE]
 
@@ -57,30 +57,25 @@ class Record:
         return Record(*(own[own["hindsight"] == hindsight] for own in tables))
 
 
-def records(snapshot: Snapshot, editions: Sequence[Edition]) -> dict[Kind, Record]:
+def records(
+    snapshot: Snapshot, editions: Sequence[Edition], builds: tuple[Path, Path] | None = None
+) -> dict[Kind, Record]:
     """The kinds that have at least one scored forecast, issued first."""
     found = {}
     for kind in KINDS:
-        outlooks = [
-            outlook
-            for edition in editions
-            if edition.kind == kind
-            for outlook in edition.outlooks.values()
-            if outlook.region in snapshot.situations
-        ]
         vintages = snapshot.first_vintages if kind == "recomputed" else {}
-        tables = (rule(outlooks, snapshot.truth) for rule in (score, score_warnings, score_levels))
+        tables = scored(snapshot, [one for one in editions if one.kind == kind], builds)
         record = Record(*(own.assign(hindsight=_before(own, vintages)) for own in tables))
         if not record.headline.empty:
             found[kind] = record
     return found
 
 
-def _before(scored: pd.DataFrame, days: Mapping[tuple[str, str], date]) -> np.ndarray:
+def _before(table: pd.DataFrame, days: Mapping[tuple[str, str], date]) -> np.ndarray:
     if not days:
-        return np.zeros(len(scored), bool)
-    targets = scored["target"] if "target" in scored else ["icu"] * len(scored)
-    cells = zip(scored["location"], targets, scored["reference_date"], strict=True)
+        return np.zeros(len(table), bool)
+    targets = table["target"] if "target" in table else ["icu"] * len(table)
+    cells = zip(table["location"].tolist(), list(targets), table["reference_date"], strict=True)
     return np.array([day < days.get((r, target), date.min) for r, target, day in cells], bool)
 
 

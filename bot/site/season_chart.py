@@ -8,7 +8,7 @@ import numpy as np
 from boletim.series import ACTIVITY
 from bot.report.region import Situation
 from bot.site import chart_data
-from bot.site.chart_data import HEADROOM, LIKELY, WIDEST_SHOWN, day_number
+from bot.site.chart_data import HEADROOM, LIKELY, WIDEST_SHOWN, Block, day_number
 from bot.site.charts import PAST_YEARS
 from forecast.data.targets import settled
 from forecast.past_seasons import seasons_of
@@ -45,11 +45,9 @@ def season_chart(situation: Situation, target: str) -> dict[str, Any] | None:
     if not blocks:
         return None
 
-    present = chart_data.target_chart(situation, target)
     chart: dict[str, Any] = {
         "spec": "season",
-        # The weeks that are still being reported show only as estimates.
-        "blocks": [*blocks, *(one for one in present if "incomplete" not in one)],
+        "blocks": [*blocks, *map(_as_estimates, chart_data.target_chart(situation, target))],
         "late": target in region.nowcasts,
         "origin": day_number(outlook.reference_date),
         "since": int(days[0]),
@@ -63,6 +61,13 @@ def season_chart(situation: Situation, target: str) -> dict[str, Any] | None:
         "levels": [{"level": name, "value": value} for name, value in levels.items()],
         "peaks": _labelled(peaks, top),
     }
+
+
+def _as_estimates(block: Block) -> Block:
+    """Weeks still being reported show only as estimates, which start from the last whole week."""
+    if "incomplete" not in block:
+        return block
+    return {"day": block["day"][:1], "median": block["incomplete"][:1]}
 
 
 def _top(now: float, peaks: list[float], thresholds: list[float]) -> float:

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from bot.report import sentences
@@ -12,9 +11,8 @@ from bot.report.project import Snapshot
 from bot.report.region import Situation
 from bot.site import chart_data, feeds
 from bot.site.pages import Frame, Writer
+from bot.site.publishing import SUMMARY
 from bot.store.notes import Note
-
-SUMMARY = ".boletim-summary"
 
 
 def write_summary(frame: Frame, snapshot: Snapshot, notes: Sequence[Note]) -> None:
@@ -40,14 +38,6 @@ def write_summary(frame: Frame, snapshot: Snapshot, notes: Sequence[Note]) -> No
         },
     }
     frame.write(SUMMARY, json.dumps(summary))
-
-
-def read_summary(site: Path) -> dict[str, Any] | None:
-    try:
-        summary: dict[str, Any] = json.loads((site / SUMMARY).read_bytes())
-    except (OSError, ValueError):
-        return None
-    return summary
 
 
 def _place(situation: Situation, writers: Sequence[Writer]) -> dict[str, Any]:

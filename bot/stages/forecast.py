@@ -17,7 +17,8 @@ from bot.store.ledger import Store
 from forecast import engine
 from forecast.data.calendars import by_calendar
 from forecast.diseases import DEFAULT
-from forecast.engine import Mapper, Query
+from forecast.engine import Query
+from forecast.model import Mapper
 from forecast.models import RIVALS
 from forecast.outlook.assembly import Outlook
 
@@ -28,8 +29,11 @@ ISSUED_WITHIN_DAYS = 7
 
 def forecast(
     store: Store, settings: Settings, dataset: Dataset, today: date, rehearsal: bool, spread: Mapper
-) -> None:
-    """Forecast from the last day with news, unless that has been done with these very inputs."""
+) -> bool:
+    """Forecast from the last day with news, unless that has been done with these very inputs.
+
+    Returns whether it is waiting for a source, so that tomorrow may differ with no news at all.
+    """
     own = dataset.table[dataset.table["region"].isin(dataset.published)]
     news = engine.last_news(own, today)
     before = store.state("current", {})
@@ -40,20 +44,20 @@ def forecast(
     repeated = inputs == before.get("inputs")
     broken = failures(o for _, o in shown.values() if o.reference_date >= (news or date.max))
     if news is None or (repeated and not broken):
-        return
+        return False
     waited = (news - date.fromisoformat(before["news"])).days if before else 0
     if 0 < waited < settings.forecast.every_days:
-        return
+        return False
     if before and (awaited := _awaited(settings, dataset, today)):
         say(f"Waiting up to {settings.forecast.wait_days} days for {awaited}'s new week")
-        return
+        return True
 
     say(f"Forecasting from {news}")
     query = _query(settings, dataset)
     query = replace(query, options=replace(query.options, held=dataset.held), from_news=True)
     fresh = engine.outlooks(dataset.table, news, query, spread)
     if repeated and len(failures(fresh)) >= len(broken):
-        return
+        return False
     on_time = not rehearsal and (today - news).days < ISSUED_WITHIN_DAYS
     # What was issued for a date stands. A second look at the same date is a recomputation.
     issued = _stored(archive, "issued", fresh)
@@ -84,6 +88,7 @@ def forecast(
     days = {"news": news.isoformat(), "made": today.isoformat()}
     current = {"inputs": inputs, **days, "files": [*carried, *files]}
     store.commit(files, {"current": current})
+    return False
 
 
 def extend_backtest(store: Store, settings: Settings, dataset: Dataset, spread: Mapper) -> None:

@@ -35,6 +35,38 @@ class Edition:
     checksum: str
 
 
+class _Outlooks(Mapping[str, Outlook]):
+    """An edition's forecasts, read when first needed: a build reuses what it made of most."""
+
+    def __init__(self, store: Store, paths: Sequence[str]) -> None:
+        self._store, self._paths = store, paths
+
+    @cached_property
+    def _by_region(self) -> dict[str, Outlook]:
+        """Where a model forecast a region twice for one date, the first is the record."""
+        found: dict[str, Outlook] = {}
+        for record in (one for path in self._paths for one in _records(self._store, path)):
+            outlook = _decode(record | _WITHOUT_DETAIL)
+            first = found.setdefault(outlook.region, outlook)
+            if outlook.predictions.keys() - first.predictions.keys():
+                added = {m: p for m, p in outlook.predictions.items() if m != first.headline}
+                found[first.region] = replace(first, predictions=added | {**first.predictions})
+        return found
+
+    def __getitem__(self, region: str) -> Outlook:
+        return self._by_region[region]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_region)
+
+    def __len__(self) -> int:
+        return len(self._by_region)
+
+
+def _records(store: Store, path: str) -> Iterator[dict[str, Any]]:
+    return map(json.loads, store.read(path).splitlines())
+
+
 class Archive:
     """All stored forecasts, each file read when first needed."""
 
@@ -54,26 +86,13 @@ class Archive:
 
     def read(self, path: str) -> list[Outlook]:
         if path not in self._files:
-            self._files[path] = [_decode(record) for record in self._records(path)]
+            self._files[path] = [_decode(record) for record in _records(self._store, path)]
         return self._files[path]
 
-    def _records(self, path: str) -> Iterator[dict[str, Any]]:
-        return map(json.loads, self._store.read(path).splitlines())
-
     def edition(self, kind: Kind, day: date) -> Edition:
-        """Where a model forecast a region twice for one date, the first is the record."""
-        outlooks: dict[str, Outlook] = {}
-        paths = self.paths.get((kind, day), ())
-        for path in paths:
-            for record in self._records(path):
-                outlook = _decode(record | _WITHOUT_DETAIL)
-                first = outlooks.setdefault(outlook.region, outlook)
-                if outlook.predictions.keys() - first.predictions.keys():
-                    added = {m: p for m, p in outlook.predictions.items() if m != first.headline}
-                    outlooks[first.region] = replace(
-                        first, predictions=added | {**first.predictions}
-                    )
-        return Edition(kind, day, outlooks, "".join(map(self._store.checksum, paths)))
+        paths = self.paths.get((kind, day), [])
+        checksum = "".join(map(self._store.checksum, paths))
+        return Edition(kind, day, _Outlooks(self._store, paths), checksum)
 
     def editions(self) -> list[Edition]:
         return [self.edition(kind, day) for kind, day in self.paths]

@@ -57,6 +57,10 @@ class Store:
     def checksum(self, path: str) -> str:
         return self._files[path]
 
+    def contents(self) -> object:
+        """All that it holds but the date of the last run, to tell whether anything has changed."""
+        return self._files, {key: own for key, own in self._state.items() if key != "last_run"}
+
     def verify(self) -> None:
         for path in self._files:
             self.read(path)

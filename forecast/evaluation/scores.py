@@ -1,5 +1,6 @@
 """Forecasts held against what was later published."""
 
+import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from itertools import product
@@ -7,7 +8,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from forecast.data.region import Array, Known
+from boletim.series import TARGETS
+from forecast.data.region import Array, Known, Region
 from forecast.data.targets import settled
 from forecast.evaluation.hubverse import KEY, model_blocks, wide
 from forecast.model import DAYS, LEVELS, MEDIAN
@@ -52,13 +54,26 @@ class Truth:
         outdated = outlook.reference_date < self._redefined.get((outlook.region, target), date.min)
         if region is None or target not in region.reported or outdated:
             return np.full(len(wanted), np.nan)
-        if (key := (region.id, target)) not in self._series:
-            self._series[key] = settled(region, target)
-        series = self._series[key]
+        series = self._settled(region, target)
         wanted += (outlook.reference_date - region.start).days
         wanted += 6 * (self._first_days.get(region.id) == outlook.reference_date.weekday())
         inside = (wanted >= 0) & (wanted < len(series))
         return np.where(inside, series[np.where(inside, wanted, 0)], np.nan)
+
+    def digest(self, first: date, last: date) -> str:
+        """Changes with anything that bears on the scores of the forecasts made on these days."""
+        digest = hashlib.sha256(repr((self._first_days, self._redefined)).encode())
+        for region in self._regions.values():
+            start, stop = (first - region.start).days - 7, (last - region.start).days + DAYS + 7
+            for name in (name for name in (*TARGETS, "icu_other") if name in region.reported):
+                values = self._settled(region, name)[max(start, 0) : max(stop, 0)]
+                digest.update(f"{region.id} {name} {min(start, 0)}".encode() + values.tobytes())
+        return digest.hexdigest()
+
+    def _settled(self, region: Region, target: str) -> Array:
+        if (key := (region.id, target)) not in self._series:
+            self._series[key] = settled(region, target)
+        return self._series[key]
 
 
 def score(outlooks: Iterable[Outlook], truth: Truth) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The forecast hubs' "same as last week": the rival that every other model must beat.
+"""The forecast hubs' "same as last week", or for a late series the count of three weeks before.
 
 The median is the last weekly value. The spread is a random walk whose steps are all past weekly
 changes, with either sign, cut at zero.
@@ -9,8 +9,9 @@ import numpy as np
 from boletim.series import TARGETS
 from forecast.data.region import Array, Known, Region
 from forecast.data.targets import published
-from forecast.model import LEVELS, WEEKS, NoForecast, Prediction, regional_model
+from forecast.model import WEEKS, NoForecast, Prediction, regional_model
 from forecast.options import Options
+from forecast.stats.paths import of_ordered
 
 DRAWS = 2000
 # A series reported late is repeated from this many weeks back, where it is nearly complete.
@@ -40,7 +41,8 @@ def _walk(region: Region, target: str, rng: np.random.Generator) -> Array | None
     steps = rng.choice(np.r_[changes, -changes], size=(behind + WEEKS, DRAWS))
     walk = steps.cumsum(axis=0)[-(WEEKS + 2 * late) :]
     # Mirrored draws put the median exactly on the last value.
-    spread = np.quantile(np.hstack([walk, -walk]), LEVELS, axis=1).T
+    sizes = np.sort(np.abs(walk), axis=1)
+    spread = of_ordered(np.hstack([-sizes[:, ::-1], sizes]))
     return np.asarray(np.maximum(weeks[0] + spread, 0))
 
 

@@ -189,9 +189,10 @@ def _standings(
             for model in (headline, *RIVALS)
             if model in predictions and target in predictions[model].quantiles
         }
-        rng = generator(options.seed, "levels", target, region.id)
-        if headline in forecasts and (own := standing(region, target, forecasts, rng)):
-            found[target] = own
+        if headline in forecasts and target in region.reported:
+            rng = generator(options.seed, "levels", target, region.id)
+            if own := standing(region, target, forecasts, rng):
+                found[target] = own
     return found
 
 

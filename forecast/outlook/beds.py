@@ -10,13 +10,15 @@ operator's, or the disease's, scaled by the region's deaths per case where those
 import numpy as np
 
 from forecast.data.region import Array, Region
-from forecast.model import DAYS, LEVELS, WEEKS
+from forecast.model import DAYS, WEEKS
 from forecast.options import Options
-from forecast.stats.paths import at_scores, correlated_scores, error_covariance
+from forecast.stats.paths import at_scores, quantiles_of, weekly_scores
 
 DRAWS = 1000
 OBSERVED_WITHIN_DAYS = 14
 LONGEST_STAY_DAYS = 120
+# After so many mean stays, less is left of a day's cases than a float can hold beside today's.
+STAYS_REMEMBERED = 40
 # Standard deviations of the share's logarithm. An operator's own may be off by a factor of 2.7
 # (95%), and an observed one drifts with testing and with the age of the cases: both assumed. One
 # that follows the deaths per case was tuned on São Paulo.
@@ -47,8 +49,8 @@ def _past_cases(region: Region) -> Array:
     pace, earlier = known[:7].mean(), region.earlier("cases")
     days_before = round(min(earlier / pace, LONGEST_STAY_DAYS)) if pace > 0 else 0
     days_after = len(cases) - 1 - seen[-1]
-    return np.asarray(
-        np.r_[np.full(days_before, pace), known, np.full(days_after, known[-7:].mean())]
+    return np.concatenate(
+        [np.full(days_before, pace), known, np.full(days_after, known[-7:].mean())]
     )
 
 
@@ -82,10 +84,8 @@ def from_cases(
     region: Region, target: str, cases: Array, options: Options, rng: np.random.Generator
 ) -> Array:
     """(1 + WEEKS, LEVELS) patients on the reference date and after each forecast week."""
-    past = _past_cases(region)
-    future = at_scores(
-        cases[-WEEKS:], correlated_scores(error_covariance(np.arange(7.0, DAYS + 1, 7)), DRAWS, rng)
-    )
+    past = _past_cases(region)[-max(round(STAYS_REMEMBERED * options.stay_days), 100) :]
+    future = at_scores(cases[-WEEKS:], weekly_scores(DRAWS, rng))
     days = np.arange(1 - len(past), DAYS + 1)
     ends = np.arange(0, DAYS + 1, 7)
     since = ends - days[:, None]
@@ -109,4 +109,4 @@ def from_cases(
 
     per_week = in_bed[len(past) :].reshape(WEEKS, 7, -1).mean(axis=1)
     admitted = rng.poisson(share * (past @ in_bed[: len(past)] + future @ per_week))
-    return np.asarray(np.quantile(staying + admitted, LEVELS, axis=0).T)
+    return quantiles_of((staying + admitted).T)

@@ -8,10 +8,10 @@ import numpy as np
 
 from boletim.series import ACTIVITY
 from forecast.data.region import Array, Region
-from forecast.model import DAYS, WEEKS, last_weeks
+from forecast.model import WEEKS, last_weeks
 from forecast.outlook.thresholds import intensity_thresholds
 from forecast.past_seasons import seasons_of
-from forecast.stats.paths import at_scores, correlated_scores, error_covariance
+from forecast.stats.paths import at_scores, weekly_scores
 
 # The targets that get levels.
 LEVELLED = ("cases", "admissions", "icu")
@@ -62,8 +62,7 @@ def standing(
     weeks = np.round(last_weeks(target, usable[0]))
     ranks = _ranks(weeks, np.array(levels or ()))
     quiet = np.convolve(ranks == 0, np.ones(QUIET_WEEKS))[: len(ranks)] == QUIET_WEEKS
-    covariance = error_covariance(np.arange(7.0, DAYS + 1, 7)) + WEEKLY_SCATTER * np.eye(WEEKS)
-    scores = correlated_scores(covariance, DRAWS, rng)
+    scores = weekly_scores(DRAWS, rng, WEEKLY_SCATTER)
     highest = {
         model: at_scores(rows[-WEEKS:], scores).max(axis=1).round()
         for model, rows in forecasts.items()
@@ -72,7 +71,8 @@ def standing(
         thresholds=thresholds,
         chances={
             model: {
-                name: round(float((own >= value).mean()), 3) for name, value in thresholds.items()
+                name: round(np.count_nonzero(own >= value) / DRAWS, 3)
+                for name, value in thresholds.items()
             }
             for model, own in highest.items()
         },
@@ -87,7 +87,7 @@ def standing(
 
 def _ranks(weeks: Array, thresholds: Array) -> np.ndarray:
     """Each week's level, from 0. One that was reached is left only by more than chance."""
-    steady = np.convolve(np.r_[weeks[0], weeks[0], weeks], np.ones(3) / 3, "valid")
+    steady = np.convolve(np.concatenate([weeks[:1], weeks[:1], weeks]), np.ones(3) / 3, "valid")
     values = np.where(weeks < SMALL_COUNT, steady, weeks)
     reached = np.searchsorted(thresholds, values + 1e-9, "right")
     kept = np.searchsorted(thresholds - np.sqrt(thresholds), values + 1e-9, "right")

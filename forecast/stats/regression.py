@@ -1,9 +1,11 @@
 """Estimates that move forward in time and use, at each origin, only what was known by then."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from scipy.linalg.lapack import dposv
 
 from forecast.data.region import Array
@@ -28,10 +30,17 @@ def earlier(values: Array, origins: int = 1) -> Array:
 
 def fading_sum(values: Array, memory: float) -> Array:
     """The sum up to each origin, each week weighing `memory` times the next."""
-    sums = known_or_zero(values)
-    for origin in range(1, sums.shape[1]):
-        sums[:, origin] += memory * sums[:, origin - 1]
+    sums = np.ascontiguousarray(known_or_zero(values), dtype=float)
+    _fade(sums.reshape(*sums.shape[:2], math.prod(sums.shape[2:])), memory)
     return sums
+
+
+@njit(cache=True)
+def _fade(sums: Array, memory: float) -> None:
+    for row in sums:
+        for origin in range(1, len(row)):
+            for column in range(row.shape[1]):
+                row[origin, column] += memory * row[origin - 1, column]
 
 
 def fading_mean(values: Array, memory: float) -> Array:

@@ -18,8 +18,9 @@ from scrapers.web.download import Forbidden, Unreachable, Web, shown
 from scrapers.web.locations import Location
 
 # What is remembered of a document: the `digest` and `validators` of its bytes, its `first` and
-# `last` days, how many `regions` it listed, whether rows after the run's day were `held` back, and
-# whether it was `rejected`. An address that had no document has an empty record.
+# `last` days, how many `regions` it listed, whether rows after the run's day were `held` back
+# and the `next` day that has one, and whether it was `rejected`. An address that had no document
+# has an empty record.
 Record = dict[str, Any]
 
 
@@ -39,7 +40,9 @@ class Round:
     def fetch(self, location: Location, *, anew: bool = False) -> tuple[Document | None, Record]:
         """The document and a new record; or None and the old one, if it has nothing new to give."""
         record = self.earlier(location)
-        if anew or record.get("held") or record.get("rejected"):
+        # Release 1.0 noted only that something was held back, not until when.
+        due = record.get("held") and record.get("next", "") <= str(self.today)
+        if anew or due or record.get("rejected"):
             record = {}
         file, name, fresh = location.file, location.address, Record()
         if file is None:
@@ -62,7 +65,8 @@ class Round:
         if not columns:
             return {}
         first, last = min(c.min() for c in columns).date(), max(c.max() for c in columns).date()
-        held = {"held": True} if last > self.today else {}
+        ahead = [days.min() for c in columns if len(days := c[c > pd.Timestamp(self.today)])]
+        held = {"held": True, "next": str(min(ahead).date())} if ahead else {}
         return {"first": str(first), "last": str(last), **held}
 
 

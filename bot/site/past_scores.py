@@ -1,0 +1,66 @@
+"""Scores by month, from the last build where forecasts and outcomes are unchanged."""
+
+import hashlib
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import timedelta
+from itertools import groupby
+from pathlib import Path
+
+import pandas as pd
+
+from bot.report.project import Snapshot
+from bot.site.freshness import own_code
+from bot.store.forecasts import Edition
+from forecast.evaluation.scores import score, score_levels, score_warnings
+
+FOLDER = ".boletim-scores"
+RULES = (score, score_warnings, score_levels)
+# Younger forecasts are still gaining outcomes, so their scores are not worth keeping.
+SETTLING = timedelta(weeks=5)
+
+
+def scored(
+    snapshot: Snapshot, editions: Sequence[Edition], builds: tuple[Path, Path] | None
+) -> list[pd.DataFrame]:
+    """A table for each of `RULES`. `builds` are the folders of the last build and of this one."""
+    months = groupby(editions, lambda edition: edition.reference_date.replace(day=1))
+    parts, recent = [], []
+    for _, group in months:
+        month = list(group)
+        if builds and month[-1].reference_date + SETTLING < snapshot.today:
+            parts.append(_kept(snapshot, month, *builds))
+        else:
+            recent += month
+    parts.append(_computed(snapshot, recent))
+    return [
+        pd.concat([table for table in tables if len(table)] or tables[-1:], ignore_index=True)
+        for tables in zip(*parts, strict=True)
+    ]
+
+
+def _kept(snapshot: Snapshot, month: list[Edition], last: Path, this: Path) -> list[pd.DataFrame]:
+    outcomes = snapshot.truth.digest(month[0].reference_date, month[-1].reference_date)
+    inputs = (own_code(), outcomes, list(snapshot.situations), [own.checksum for own in month])
+    stem = f"{month[0].kind}-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]}"
+    names = [f"{FOLDER}/{stem}-{rule.__name__}.parquet" for rule in RULES]
+    (this / FOLDER).mkdir(exist_ok=True)
+    with suppress(OSError, ValueError):
+        tables = [pd.read_parquet(last / name) for name in names]
+        for name in names:
+            (this / name).write_bytes((last / name).read_bytes())
+        return tables
+    tables = _computed(snapshot, month)
+    for name, table in zip(names, tables, strict=True):
+        table.to_parquet(this / name, index=False)
+    return tables
+
+
+def _computed(snapshot: Snapshot, editions: Sequence[Edition]) -> list[pd.DataFrame]:
+    outlooks = [
+        outlook
+        for edition in editions
+        for outlook in edition.outlooks.values()
+        if outlook.region in snapshot.situations
+    ]
+    return [rule(outlooks, snapshot.truth) for rule in RULES]
