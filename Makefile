@@ -4,11 +4,13 @@ BIN := .venv/bin
 SHARED ?= ../shared
 # Pinned versions. They live in the package because `boletim init` gives them to each project.
 PINS := bot/starter/constraints.txt
+INSTALL := $(BIN)/pip install --quiet --only-binary :all: --no-compile
+PEER := .venv/peer
 ACCURACY := $(BIN)/python -m benchmarks.accuracy $(SHARED)
 MEMBERS := pretrained trend renewal pooled-linear pooled-kernel
 PUBLISHED := ufjf-sird ufmg-seir jf-nine seir siqr
 
-.PHONY: demo test test-slow lint bench accuracy train lock
+.PHONY: demo test test-slow lint bench accuracy train lock wheels
 
 demo: .venv/.demo
 	$(BIN)/boletim demo
@@ -25,7 +27,8 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: .venv/.dev
+bench: .venv/.dev $(PEER)/.done
+	$(BIN)/python -m benchmarks.peer $(SHARED) $(PEER)/bin/python
 	$(BIN)/python -m benchmarks.fit_speed $(SHARED)
 	$(BIN)/python -m benchmarks.scale $(SHARED)
 
@@ -46,13 +49,28 @@ lock:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file $(PINS)
 
+# Needs uv. Checks that every system and Python has wheels, with the pins and without.
+wheels:
+	@for system in windows aarch64-apple-darwin x86_64-apple-darwin x86_64-manylinux_2_28 \
+		aarch64-manylinux_2_28; do for python in 3.11 3.12 3.13 3.14; do for pins in $(PINS) /dev/null; do \
+		MACOSX_DEPLOYMENT_TARGET=14.0 uv pip compile pyproject.toml --extra cluster --constraint $$pins \
+			--quiet --only-binary :all: --python-platform $$system --python-version $$python \
+			> /dev/null 2>&1 && found=wheels || found=MISSING; echo $$found $$system $$python $$pins; \
+	done; done; done
+
+# The rival in speed has an environment of its own, since it needs an older pandas.
+$(PEER)/.done:
+	$(PYTHON) -m venv $(PEER)
+	$(PEER)/bin/pip install --quiet statsforecast==2.1.1
+	touch $@
+
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.demo: pyproject.toml $(PINS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint $(PINS) --editable .
+	$(INSTALL) --constraint $(PINS) --editable .
 	touch $@
 
 .venv/.dev: pyproject.toml $(PINS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint $(PINS) --editable '.[dev,cluster]'
+	$(INSTALL) --constraint $(PINS) --editable '.[dev,cluster]'
 	touch $@ .venv/.demo

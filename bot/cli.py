@@ -181,6 +181,20 @@ def build(project: Project = Path(), workers: Workers = 1, base_url: BaseUrl = N
 
 
 @app.command()
+def publish(
+    project: Project = Path(),
+    name: Annotated[
+        str | None, typer.Option(metavar="[OWNER/]REPO", help="[default: the folder's name]")
+    ] = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Do not ask before making it public.")] = False,
+) -> None:
+    """Put a project in a new public GitHub repository, which then publishes it daily."""
+    from bot.commands.publish import to_github
+
+    to_github(project, name, lambda question: yes or typer.confirm(question))
+
+
+@app.command()
 def serve(
     project: Project = Path(), port: Annotated[int, typer.Option(min=0, max=65535)] = 8000
 ) -> None:
@@ -311,16 +325,21 @@ def reproduce(
         str | None,
         typer.Argument(metavar="[PAPER]", help="ufjf-01, ufjf-02, ufmg, jf-nine or seir-siqr."),
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a CSV.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the published figures as CSV.")
+    ] = None,
     data: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Real series, for the rows that need them.")
     ] = None,
     plots: Annotated[Path | None, typer.Option(metavar="DIR", help="Also draw plots.")] = None,
+    checks: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the other rows as CSV.")
+    ] = None,
 ) -> None:
     """Print the papers' published figures beside recomputed ones."""
     from bot.commands.reproduce import reproduce
 
-    reproduce(paper, data, out, plots)
+    reproduce(paper, data, out, plots, checks)
 
 
 def main() -> None:

@@ -60,7 +60,8 @@ def run(job: Job, publish: bool = True) -> list[str]:
         say(f"Disease: {settings.disease}{how}")
         with mapper(job.workers, job.scheduler) as spread:
             _scrape(job, store, settings)
-            if publish and freshness.stands(job.site, _inputs(job, store, settings), job.today):
+            inputs = _inputs(job, store, settings)
+            if publish and freshness.stands(store, "site", job.site, inputs, job.today):
                 print(f"No news, so the site stands: {job.site / 'index.html'}")
                 return list(store.state("failures", []))
             snapshot, waiting = _forecast(job, store, settings, spread)
@@ -69,8 +70,8 @@ def run(job: Job, publish: bool = True) -> list[str]:
             _publish(job, store, snapshot)
             # A model that failed is tried again on every run.
             if not waiting and not any(failure.startswith("model ") for failure in failures):
-                inputs = _inputs(job, store, settings)
-                freshness.vouch(job.site, inputs, job.today, _last_unchanged_day(snapshot))
+                inputs, until = _inputs(job, store, settings), _last_unchanged_day(snapshot)
+                freshness.vouch(store, "site", job.site, inputs, job.today, until)
         return failures
 
 
@@ -108,8 +109,9 @@ def _report(store: Store, snapshot: "Snapshot") -> list[str]:
 
 
 def _inputs(job: Job, store: Store, settings: Settings) -> str:
+    stored = store.contents("last_run", freshness.BUILT)
     written = settings.model_dump_json(exclude_unset=True)
-    return freshness.made_from(job.project, written, job.front, job.rehearsal, store.contents())
+    return freshness.made_from(job.project, written, job.front, job.rehearsal, stored)
 
 
 def _last_unchanged_day(snapshot: "Snapshot") -> date:

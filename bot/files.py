@@ -2,6 +2,8 @@
 
 import os
 import re
+import time
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,6 +12,8 @@ import pandas as pd
 
 from scrapers.schema import protect
 
+# Seconds between tries at a file that is in use.
+WAITS = (0.05, 0.2, 0.5, 1, 2)
 _QUOTED = re.compile(r'[",\r\n]')
 
 
@@ -22,11 +26,35 @@ def write_durably(path: Path, content: bytes) -> None:
         os.fsync(file.fileno())
 
 
+def move(source: Path, target: Path) -> None:
+    _patiently(lambda: source.replace(target), target)
+
+
+def remove(path: Path) -> None:
+    _patiently(lambda: path.unlink(missing_ok=True), path)
+
+
+def _patiently(act: Callable[[], object], path: Path) -> None:
+    """Windows refuses to replace an open file. A virus scanner lets go soon; Excel does not."""
+    for seconds in (*WAITS, None):
+        try:
+            act()
+        except PermissionError as error:
+            if not hasattr(error, "winerror"):
+                raise
+            if seconds is None:
+                reason = "another program has this file open, or it is read-only; close it"
+                raise PermissionError(error.errno, reason, str(path)) from None
+            time.sleep(seconds)
+        else:
+            return
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     draft = path.with_name(f".{path.name}.part")
     try:
         write_durably(draft, content)
-        draft.replace(path)
+        move(draft, path)
     finally:
         draft.unlink(missing_ok=True)
 

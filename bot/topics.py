@@ -97,12 +97,12 @@ def _publish_front(
     site = settings.site.model_copy(update={"base_url": settings.site.base_url + front})
     settings, out = settings.model_copy(update={"site": site}), job.site / front
     inputs = freshness.made_from(job.project, settings.model_dump_json(), parts)
-    with locked(job.project):
-        if not freshness.stands(out, inputs, job.today):
+    with locked(job.project) as store:
+        if not freshness.stands(store, "front", out, inputs, job.today):
             from bot.site.front import Topic, build_front
 
             build_front(job.project, settings, [Topic(*part) for part in parts], out)
-            freshness.vouch(out, inputs, job.today)
+            freshness.vouch(store, "front", out, inputs, job.today)
     print(f"The front page: {out / 'index.html'}")
 
 

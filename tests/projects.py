@@ -37,6 +37,17 @@ def epidemic(region="A", days=150, level=200, growth=0.01, beds=None, seed=1):
     return table.assign(icu=np.round(mean / 5), icu_beds=beds) if beds else table
 
 
+def seasonal(region="A", years=4, now=1.0, size=100, until=date(2026, 5, 2), population=1_000_000):
+    """Weekly counts that peak at six times `size` each May, and `now` times that this year."""
+    dates = pd.date_range(end=until, periods=52 * years + 30, freq="7D")
+    mean = size * (1 + 5 * np.exp(-(((dates.day_of_year.to_numpy() - 135) / 40) ** 2)))
+    mean[dates.year == until.year] *= now
+    counts = np.random.default_rng(size).poisson(mean)
+    return pd.DataFrame(
+        {"date": dates, "region": region, "population": population, "new_cases": counts}
+    )
+
+
 class Project:
     """A project whose one source is `data.csv`."""
 

@@ -23,6 +23,12 @@ PAPERS = {
     "seir-siqr": seir_siqr,
 }
 _COLUMNS = ("paper", "quantity", "published", "reproduced", "tolerance", "holds", "note")
+# Each kind of row: its title, and the name of its first figure.
+_KINDS = {
+    "published": ("published figures hold", "published"),
+    "claim": ("claims hold (the first figure is derived or observed, not the paper's)", "expected"),
+    "self_check": ("checks of our own code hold", "expected"),
+}
 
 
 class _Origin(NamedTuple):
@@ -59,12 +65,22 @@ _ITALIAN_HEADERS = {
 _ONE_REGION = (_ITALY, "covid-bh.csv")
 
 
-def reproduce(paper: str | None, data: Path | None, out: Path | None, plots: Path | None) -> None:
-    """Print the table of one paper or of all; `out` gets it as CSV, and `plots` the charts."""
+def reproduce(
+    paper: str | None,
+    data: Path | None,
+    out: Path | None,
+    plots: Path | None,
+    checks: Path | None = None,
+) -> None:
+    """Print the table of one paper or of all; `plots` gets the charts.
+
+    `out` gets the published figures as CSV, and `checks` the claims and self-checks.
+    """
     if paper is not None and paper not in PAPERS:
         raise InputError(f"no paper is called {paper!r}; use one of {', '.join(PAPERS)}")
-    if out is not None and out.is_dir():
-        raise InputError(f"{out}: is a folder; give --out the name of a CSV file")
+    for flag, file in (("--out", out), ("--checks", checks)):
+        if file is not None and file.is_dir():
+            raise InputError(f"{file}: is a folder; give {flag} the name of a CSV file")
     if plots is not None and plots.exists() and not plots.is_dir():
         raise InputError(f"{plots}: is a file; give --plots a folder")
     chosen = {name: module for name, module in PAPERS.items() if paper in (None, name)}
@@ -77,7 +93,9 @@ def reproduce(paper: str | None, data: Path | None, out: Path | None, plots: Pat
     }
     try:
         if out is not None:
-            _write_csv(out, results)
+            _write_csv(out, results, published=True)
+        if checks is not None:
+            _write_csv(checks, results, published=False)
         if plots is not None:
             from bot.commands.paper_plots import write_plots
 
@@ -146,17 +164,21 @@ def _table(paper: str, figures: list[Comparison]) -> str:
     """Aligned text. Notes are numbered and follow the rows, since many rows share one."""
     notes = list(dict.fromkeys(figure.note for figure in figures if figure.note))
     width = max(len(figure.quantity) for figure in figures)
-    holding = sum(figure.holds for figure in figures)
-    lines = [
-        f"{paper}: {holding} of {len(figures)} figures hold",
-        f"{'quantity':{width}} {'published':>10} {'reproduced':>10} {'tolerance':>10}  holds",
-    ]
-    for figure in figures:
-        numbers = (figure.published, figure.reproduced, figure.tolerance)
-        cells = " ".join(f"{_rounded(number):>10}" for number in numbers)
-        mark = f"[{notes.index(figure.note) + 1}]" if figure.note else ""
-        verdict = "yes" if figure.holds else "NO"
-        lines.append(f"{figure.quantity:{width}} {cells}  {verdict:3} {mark}".rstrip())
+    lines = []
+    for kind, (title, first) in _KINDS.items():
+        if not (own := [figure for figure in figures if figure.kind == kind]):
+            lines += [f"{paper}: it prints no figure to reproduce"] * (kind == "published")
+            continue
+        lines += [
+            f"{paper}: {sum(figure.holds for figure in own)} of {len(own)} {title}",
+            f"{'quantity':{width}} {first:>10} {'reproduced':>10} {'tolerance':>10}  holds",
+        ]
+        for figure in own:
+            numbers = (figure.published, figure.reproduced, figure.tolerance)
+            cells = " ".join(f"{_rounded(number):>10}" for number in numbers)
+            mark = f"[{notes.index(figure.note) + 1}]" if figure.note else ""
+            verdict = "yes" if figure.holds else "NO"
+            lines.append(f"{figure.quantity:{width}} {cells}  {verdict:3} {mark}".rstrip())
     for number, note in enumerate(notes, start=1):
         lines.append(textwrap.fill(f"[{number}] {note}", 100, subsequent_indent="    "))
     return "\n".join(lines)
@@ -167,14 +189,17 @@ def _rounded(number: float) -> str:
     return f"{number:,.0f}" if abs(number) >= 10_000 else f"{number:,.5g}"
 
 
-def _write_csv(out: Path, results: Mapping[str, Reproduction]) -> None:
+def _write_csv(out: Path, results: Mapping[str, Reproduction], published: bool) -> None:
     out.parent.mkdir(parents=True, exist_ok=True)
     with out.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(_COLUMNS)
+        writer.writerow(
+            _COLUMNS if published else (*_COLUMNS[:2], "expected", *_COLUMNS[3:], "kind")
+        )
         for paper, result in results.items():
-            for figure in result.figures:
+            for figure in (f for f in result.figures if (f.kind == "published") == published):
                 numbers = (figure.published, figure.reproduced, figure.tolerance)
                 plain = (np.format_float_positional(float(n), trim="-") for n in numbers)
                 holds = str(figure.holds).lower()
-                writer.writerow([paper, figure.quantity, *plain, holds, figure.note])
+                row = [paper, figure.quantity, *plain, holds, figure.note]
+                writer.writerow(row if published else [*row, figure.kind])

@@ -16,7 +16,9 @@ from bot.console import say
 from bot.demo.epidemic import DAYS, simulate
 from scrapers import InputError
 
-WEEKS_REPLAYED = 8
+WEEKS_REPLAYED = 6
+# Bulletins come on Fridays, and on every weekday from this day of the season.
+DAILY_FROM = 77
 FRIDAY = 4
 COUNTS = ["population", "cases", "deaths", "icu", "icu_beds", "ward"]
 _TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("bot", "demo"), autoescape=True)
@@ -47,9 +49,13 @@ def replay(out: Path, today: date) -> list[str]:
 
 
 def _publish_bulletins(folder: Path, epidemic: pd.DataFrame) -> None:
-    """A page for each weekday, and an index of them."""
+    """A page for each bulletin, and an index of them."""
     template = _TEMPLATES.get_template("bulletin.html")
-    days = [day for day in epidemic["date"].unique() if day.weekday() <= FRIDAY]
+    days = [
+        day
+        for number, day in epidemic[["day", "date"]].drop_duplicates().to_numpy()
+        if day.weekday() == FRIDAY or (number >= DAILY_FROM and day.weekday() < FRIDAY)
+    ]
     (folder / "index.html").write_text(template.render(days=days), "utf-8")
     for day in days:
         if not (page := folder / f"boletim-{day}.html").exists():

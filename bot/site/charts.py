@@ -76,7 +76,7 @@ def _layers(charts: Sequence[Any]) -> list[dict[str, Any]]:
 def _timeline(
     scale: alt.Scale, labels: str, layers: list[dict[str, Any]], months: bool = False
 ) -> dict[str, Any]:
-    """An empty first layer sets the scales and axes that the others share."""
+    """An unseen first layer sets the scales and axes that the others share."""
     x_axis = alt.Axis(
         tickCount="month" if months else alt.ExprRef("ceil(width / 80)"),
         labelExpr="utcFormat(datum.value, '%b')" if months else DATES,
@@ -87,11 +87,12 @@ def _timeline(
     y_axis = alt.Axis(
         tickCount=5, labelExpr=labels, labelOverlap="greedy", domain=False, ticks=False
     )
-    frame = alt.Chart(ROWS).transform_filter("false").mark_point(aria=False)
+    some = "datum.median || datum.observed || datum.point || datum.incomplete || datum.beds || 1"
+    frame = alt.Chart(ROWS).transform_calculate(some=some).mark_line(opacity=0, aria=False)
     frame = frame.encode(
         # Dates are instants at midnight UTC on a UTC scale, so they read the same in every zone.
         x=alt.X("date:T", scale=alt.Scale(type="utc"), axis=x_axis, title=None),
-        y=alt.Y("median:Q", scale=scale, axis=y_axis, title=None),
+        y=alt.Y("some:Q", scale=scale, axis=y_axis, title=None),
     )
     parameters = [alt.param(name=name, value=0) for name in ("cursor", "origin", "long", "top")]
     spec = _styled(alt.layer(frame).add_params(*parameters).properties(height=HEIGHT))

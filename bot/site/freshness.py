@@ -9,9 +9,11 @@ from importlib import resources
 from pathlib import Path
 
 from boletim import PACKAGES
-from bot.files import write_atomically
-from bot.site.publishing import FRESH, LEDGER, is_whole
+from bot.site.publishing import LEDGER, fingerprint
+from bot.store.ledger import Store
 
+# In the manifest's state: what the "site" and the "front" page were last built from.
+BUILT = "built"
 # Readers are told that a page is out of date after a week, so it is rebuilt well before.
 LONGEST_KEPT = timedelta(days=4)
 
@@ -24,19 +26,20 @@ def made_from(project: Path, *inputs: object) -> str:
     ).hexdigest()
 
 
-def vouch(site: Path, inputs: str, today: date, until: date = date.max) -> None:
+def vouch(
+    store: Store, key: str, site: Path, inputs: str, today: date, until: date = date.max
+) -> None:
     """Note what a finished build was made from, and the last day on which it holds."""
-    record = {"inputs": inputs, "from": today, "until": min(until, today + LONGEST_KEPT)}
-    write_atomically(site / FRESH, json.dumps(record, default=str).encode())
+    until = min(until, today + LONGEST_KEPT)
+    record = {"inputs": inputs, "site": fingerprint(site), "from": str(today), "until": str(until)}
+    store.commit(state={BUILT: store.state(BUILT, {}) | {key: record}})
 
 
-def stands(site: Path, inputs: str, today: date) -> bool:
-    try:
-        record = json.loads((site / FRESH).read_bytes())
-        fresh = record["inputs"] == inputs and record["from"] <= str(today) <= record["until"]
-    except (OSError, ValueError, KeyError, TypeError):
+def stands(store: Store, key: str, site: Path, inputs: str, today: date) -> bool:
+    record = store.state(BUILT, {}).get(key)
+    if not record or record["inputs"] != inputs:
         return False
-    if not fresh or not is_whole(site):
+    if not record["from"] <= str(today) <= record["until"] or record["site"] != fingerprint(site):
         return False
     # `boletim schedule` tells by this whether a day's run was missed.
     (site / LEDGER).touch()

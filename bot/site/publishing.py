@@ -1,20 +1,19 @@
 """Putting a finished build in place without harming the last one or anybody else's files."""
 
 import filecmp
+import hashlib
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bot.files import write_atomically
+from bot.files import move, remove, write_atomically
 from scrapers import InputError
 
 # Lists the files that builds have written here; no other file is ever replaced or deleted.
 LEDGER = ".boletim-files"
 # Says what the past forecasts' files were made from, so that a build can reuse them.
 STAMPS = ".boletim-stamps"
-# Says what the whole site was made from, and until when it holds. Any build withdraws it.
-FRESH = ".boletim-fresh"
 # What a topic leaves for the front page.
 SUMMARY = ".boletim-summary"
 STAGING = ".boletim-building"
@@ -45,28 +44,30 @@ def _move_in(staging: Path, out: Path) -> None:
             f"{out / foreign[0]}: Boletim did not write this file and will not replace it; "
             "move it away or publish to another folder"
         )
-    (out / FRESH).unlink(missing_ok=True)
     _write_ledger(out, ours | built)
     if STAMPS in changed:
         # Until every file is in place, no stamp may vouch for one.
-        (out / STAMPS).unlink()
+        remove(out / STAMPS)
     # Pages go after what they load.
     order = sorted(built - present, key=lambda name: (name.endswith(".html"), name))
     for name in sorted((*order, *sorted(changed)), key=lambda name: name == STAMPS):
         (out / name).parent.mkdir(parents=True, exist_ok=True)
-        (staging / name).replace(out / name)
+        move(staging / name, out / name)
     for name in sorted(ours - built, key=lambda name: not name.endswith(".html")):
-        (out / name).unlink(missing_ok=True)
+        remove(out / name)
         for folder in Path(name).parents[:-1]:
             if (out / folder).is_dir() and not any((out / folder).iterdir()):
                 (out / folder).rmdir()
     _write_ledger(out, built)
 
 
-def is_whole(out: Path) -> bool:
-    """Whether every file of the last build is still there."""
-    names = _ledger(out)
-    return bool(names) and all((out / name).is_file() for name in names)
+def fingerprint(out: Path) -> str:
+    """A digest of the files of the last build, as they are now."""
+    digest = hashlib.sha256()
+    for name in sorted(_ledger(out)):
+        if (out / name).is_file():
+            digest.update(name.encode() + (out / name).read_bytes())
+    return digest.hexdigest()[:16]
 
 
 def _ledger(out: Path) -> set[str]:

@@ -1,6 +1,6 @@
 """This season over the past ones, with the levels and the forecast."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -27,8 +27,9 @@ def season_chart(situation: Situation, target: str) -> dict[str, Any] | None:
     last = len(values) - 1 - region.silence(target)
     weeks = last + 7 * (np.arange(53) - int(np.clip(past.weeks_in, *WEEKS_BACK)))
     days = day_number(region.start) + weeks
-    blocks, peaks = [], []
-    years: dict[str, int] = {}
+    blocks: list[Block] = []
+    peaks: list[dict[str, Any]] = []
+    years: dict[str, str] = {}
     for back in (past.years or (1,))[:PAST_YEARS]:
         then = weeks - 7 * round(back * YEAR)
         own = np.where((then >= 0) & (then < len(values)), values.take(then, mode="clip"), np.nan)
@@ -38,7 +39,7 @@ def season_chart(situation: Situation, target: str) -> dict[str, Any] | None:
         if (known := np.isfinite(own)).sum() < chart_data.MIN_LINE:
             continue
         field = f"past{len(years) + 1}"
-        years[field] = (region.start + timedelta(int(then[len(then) // 2]))).year
+        years[field] = _name(region.start + timedelta(int(then[len(then) // 2])))
         blocks.append(chart_data.block(days[known], **{field: own[known]}))
         peak = np.nanargmax(own)
         peaks.append({"day": int(days[peak]), "value": round(own[peak]), "year": years[field]})
@@ -61,6 +62,14 @@ def season_chart(situation: Situation, target: str) -> dict[str, Any] | None:
         "levels": [{"level": name, "value": value} for name, value in levels.items()],
         "peaks": _labelled(peaks, top),
     }
+
+
+def _name(middle: date) -> str:
+    """A season's year, or both where its middle is near New Year."""
+    if 3 <= middle.month <= 10:
+        return str(middle.year)
+    first = middle.year - (middle.month < 3)
+    return f"{first}/{(first + 1) % 100:02}"
 
 
 def _as_estimates(block: Block) -> Block:

@@ -1,6 +1,7 @@
 # Scrapes, forecasts, commits the store and deploys the site. One workflow does it all, because a
 # push made with a workflow's token starts no other.
-# Do this once: Settings > Pages > Source > GitHub Actions.
+# Do this once: Settings > Pages > Source > GitHub Actions. On a free account, Pages needs a public
+# repository.
 name: Publish
 
 on:
@@ -31,6 +32,8 @@ jobs:
     outputs:
       status: ${{ steps.run.outputs.status }}
       published: ${{ steps.run.outputs.published }}
+      # A re-run keeps the artifacts of earlier attempts, and two of one name cannot be deployed.
+      artifact: github-pages-${{ github.run_attempt }}
     steps:
       - uses: actions/checkout@v7
         with:
@@ -44,7 +47,14 @@ jobs:
           cache: pip
 
       - name: Install
-        run: pip install --requirement requirements.txt
+        run: pip install --only-binary ":all:" --no-compile --requirement requirements.txt
+
+      # The last build, so that only what has changed is built again. Without it a run is just slower.
+      - uses: actions/cache@v6
+        with:
+          path: public
+          key: site-${{ github.run_id }}-${{ github.run_attempt }}
+          restore-keys: site-
 
       - id: pages
         uses: actions/configure-pages@v6
@@ -54,6 +64,8 @@ jobs:
         env:
           BOLETIM_BASE_URL: ${{ steps.pages.outputs.base_url }}
         run: |
+          # Files of your own in public/, such as CNAME, are as committed, not as cached.
+          git ls-files -z public | xargs -0 --no-run-if-empty git restore --
           status=0
           boletim run --workers 2 2>&1 | tee "$RUNNER_TEMP/run.log" || status=$?
           echo "status=$status" >> "$GITHUB_OUTPUT"
@@ -99,6 +111,7 @@ jobs:
               --base-url "${SITE%/}/examples/$preset/" < /dev/null ||
               echo "The example $preset had failures." >> "$GITHUB_STEP_SUMMARY"
             if [ -d "$RUNNER_TEMP/$preset/public" ]; then
+              rm -rf "public/examples/$preset"
               cp -R "$RUNNER_TEMP/$preset/public" "public/examples/$preset"
             fi
           done < examples.txt
@@ -106,6 +119,7 @@ jobs:
       - if: steps.run.outputs.published
         uses: actions/upload-pages-artifact@v5
         with:
+          name: github-pages-${{ github.run_attempt }}
           path: public
 
   deploy:
@@ -121,6 +135,8 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v5
+        with:
+          artifact_name: ${{ needs.build.outputs.artifact }}
 
   report:
     needs: [build, deploy]

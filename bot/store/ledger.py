@@ -16,7 +16,7 @@ from typing import Any
 import filelock
 
 from bot.exits import NotPublished
-from bot.files import write_atomically, write_durably
+from bot.files import move, remove, write_atomically, write_durably
 from scrapers import InputError
 
 # Format 2 has counts per period, which a reader of format 1 would take for missing data.
@@ -57,9 +57,9 @@ class Store:
     def checksum(self, path: str) -> str:
         return self._files[path]
 
-    def contents(self) -> object:
-        """All that it holds but the date of the last run, to tell whether anything has changed."""
-        return self._files, {key: own for key, own in self._state.items() if key != "last_run"}
+    def contents(self, *but: str) -> object:
+        """All that it holds but these keys of its state, to tell whether anything has changed."""
+        return self._files, {key: own for key, own in self._state.items() if key not in but}
 
     def verify(self) -> None:
         for path in self._files:
@@ -128,10 +128,10 @@ def _settle(root: Path) -> None:
         for path in files.keys() - before.keys():
             if (staging / path).is_file():
                 (root / path).parent.mkdir(parents=True, exist_ok=True)
-                (staging / path).replace(root / path)
+                move(staging / path, root / path)
         for path in before.keys() - files.keys():
-            (root / path).unlink(missing_ok=True)
-        (staging / MANIFEST).replace(root / MANIFEST)
+            remove(root / path)
+        move(staging / MANIFEST, root / MANIFEST)
     if staging.exists():
         shutil.rmtree(staging)
 

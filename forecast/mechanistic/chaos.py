@@ -1,8 +1,11 @@
 """Polynomial chaos by point collocation: a few runs of a model stand for many draws."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -29,11 +32,28 @@ class Chaos:
         return np.exp(np.log(outputs) @ self._regression @ self._basis)
 
 
+@contextmanager
+def library() -> Iterator[Any]:
+    """chaospy, imported late since that takes seconds, and without a false alarm of numpy's.
+
+    numpoly multiplies under a mask, and numpy warns that masked cells are left unset. The mask is
+    all true.
+    """
+    import chaospy
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'where' used without 'out'", module="numpoly")
+        yield chaospy
+
+
 @cache
 def expansion(family: Literal["normal", "uniform"], inputs: int, order: int, draws: int) -> Chaos:
     """Built once in a process; using it then takes two matrix products."""
-    import chaospy  # its import takes seconds
+    with library() as chaospy:
+        return _expansion(chaospy, family, inputs, order, draws)
 
+
+def _expansion(chaospy: Any, family: str, inputs: int, order: int, draws: int) -> Chaos:
     marginal = chaospy.Normal(0, 1) if family == "normal" else chaospy.Uniform(-1, 1)
     # The joint basis is multiplied out here, as chaospy's symbolic product is slow in 10 inputs.
     polynomials = chaospy.generate_expansion(order, marginal, normed=True)

@@ -1,8 +1,8 @@
 """What a reproduction is given, and what it gives back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,14 @@ class Need(NamedTuple):
 Data = Mapping[Need, Array]
 
 
+# published: the paper prints the figure. claim: we derived it from the paper's words or figures, or
+# took it from the data. self_check: it tests our own code, and says nothing of the paper.
+Kind = Literal["published", "claim", "self_check"]
+
+
 @dataclass(frozen=True)
 class Comparison:
-    """A published figure and ours. The tolerance is in the figure's own unit."""
+    """A figure and ours. The tolerance is in the figure's own unit."""
 
     quantity: str
     published: float
@@ -32,6 +37,7 @@ class Comparison:
     tolerance: float
     # Why it does not hold, or what had to be chosen for it to hold.
     note: str = ""
+    kind: Kind = "published"
 
     @property
     def holds(self) -> bool:
@@ -44,6 +50,14 @@ def within(
 ) -> Comparison:
     """A figure whose tolerance is a share of the published value."""
     return Comparison(quantity, published, float(reproduced), share * abs(published), note)
+
+
+def claim(figure: Comparison) -> Comparison:
+    return replace(figure, kind="claim")
+
+
+def self_check(figure: Comparison) -> Comparison:
+    return replace(figure, kind="self_check")
 
 
 @dataclass(frozen=True)

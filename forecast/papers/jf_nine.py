@@ -18,6 +18,8 @@ from forecast.papers.figures import (
     Plot,
     Reproduction,
     carried_forward,
+    claim,
+    self_check,
     within,
 )
 
@@ -64,13 +66,15 @@ def reproduce(data: Data) -> Reproduction:
     falls = int((np.diff(printed_total(printed))[:_FIRST_WAVE_DAYS] < 0).sum())
     people = printed[-1, : nine.SYMPTOMATIC_SO_FAR].sum()
     figures = [
-        within(1e-6, "sum of the compartments on day 260", POPULATION, people),
-        Comparison(
-            "days on which the total infected, IT, falls",
-            0,
-            falls,
-            0,
-            "IT is everyone who ever tested positive, but equation (2) forgets past recoveries.",
+        self_check(within(1e-6, "sum of the compartments on day 260", POPULATION, people)),
+        claim(
+            Comparison(
+                "days on which the total infected, IT, falls",
+                0,
+                falls,
+                0,
+                "IT is all who ever tested positive, but equation (2) forgets past recoveries.",
+            )
         ),
     ]
     calibrated = "Our calibration: b counts ward patients too, and sigma, not given, is 0.9."
@@ -92,8 +96,14 @@ def reproduce(data: Data) -> Reproduction:
             official = carried_forward(data[need])
             curves.append(Curve("official", official, observed=True))
             figures += [
-                within(
-                    _TOLERANCE, f"{need.series} by day {day}, {label}", official[day], y[day], note
+                claim(
+                    within(
+                        _TOLERANCE,
+                        f"{need.series} by day {day}, {label}",
+                        official[day],
+                        y[day],
+                        note,
+                    )
                 )
                 for label, y, note in variants
                 for day in _COMPARED_DAYS

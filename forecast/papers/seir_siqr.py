@@ -9,7 +9,17 @@ from forecast.mechanistic import seir_siqr
 from forecast.mechanistic.seir_siqr import ALPHA, ETA, GAMMA, SIGMA
 from forecast.mechanistic.solver import Kernel, solve
 from forecast.outlook.rt import estimate_rt
-from forecast.papers.figures import Comparison, Curve, Data, Need, Plot, Reproduction, within
+from forecast.papers.figures import (
+    Comparison,
+    Curve,
+    Data,
+    Need,
+    Plot,
+    Reproduction,
+    claim,
+    self_check,
+    within,
+)
 from forecast.stats.delays import serial_interval
 
 
@@ -72,14 +82,18 @@ def _threshold(name: str, variant: Variant) -> Reproduction:
     removals = variant.beta_per_rt * solution[-7:, variant.infectious].sum()
     reproduction = -last_week[0] / removals
     figures = [
-        within(1e-6, f"{name}: sum of the compartments", POPULATION, solution[-1].sum()),
-        within(0.01, f"{name}: R0 by its equation, without N", 1.0, reproduction),
-        within(
-            0.01,
-            f"{name}: R0 by its equation, as printed",
-            1 / POPULATION,
-            reproduction,
-            "The printed division by N holds for fractions of the population, not head counts.",
+        self_check(
+            within(1e-6, f"{name}: sum of the compartments", POPULATION, solution[-1].sum())
+        ),
+        self_check(within(0.01, f"{name}: R0 by its equation, without N", 1.0, reproduction)),
+        claim(
+            within(
+                0.01,
+                f"{name}: R0 by its equation, as printed",
+                1 / POPULATION,
+                reproduction,
+                "The printed division by N holds for fractions of the population, not head counts.",
+            )
         ),
     ]
     return Reproduction(figures)
@@ -118,19 +132,23 @@ def _city(cumulative: Array) -> Reproduction:
                 7,
                 chosen,
             ),
-            Comparison(
-                f"{name}: correlation with the data",
-                1.0,
-                np.corrcoef(stock, observed)[0, 1],
-                0.25,
-                "The paper claims the same trend. It compares I, a stock, with new cases a day.",
+            claim(
+                Comparison(
+                    f"{name}: correlation with the data",
+                    1.0,
+                    np.corrcoef(stock, observed)[0, 1],
+                    0.25,
+                    "The paper claims one trend. It compares I, a stock, with daily cases.",
+                )
             ),
-            within(
-                0.25,
-                f"{name}: height of the peak with the usual Rt",
-                observed.max(),
-                low.max(),
-                "Against the data's peak. A 4.7-day interval does not suit so slow a model.",
+            claim(
+                within(
+                    0.25,
+                    f"{name}: height of the peak with the usual Rt",
+                    observed.max(),
+                    low.max(),
+                    "Against the data's peak. A 4.7-day interval is too short for this model.",
+                )
             ),
         ]
         curves.append(Curve(f"{name} I (infectious that day)", stock, t))

@@ -16,7 +16,9 @@ from forecast.papers.figures import (
     Plot,
     Reproduction,
     carried_forward,
+    claim,
     mean_and_deviation,
+    self_check,
     within,
 )
 from forecast.papers.first_wave import (
@@ -56,6 +58,13 @@ _UNCERTAINTY = 0.1
 _FLEX_DAYS, _FLEX = 10, 1.5
 _VALIDATION_SEEDS = 9
 _TI, _TF = (0.0, 7.0), (8.0, 30.0)
+
+_CHOSEN = (
+    'Chosen to give Table 2: its "10%" as ten independent uniforms, and the imports of the authors\''
+    " repository, which the note does not print."
+)
+_ITALYS_SHARES = "Table 2 comes out only with Italy's shares in beds, not those given for Brazil."
+_FIGURE_9 = "Day 0 is read off Figure 9, before the first case, so 20% is allowed."
 
 _QUANTITIES = ("active cases", "deaths", "ward", "ICU")
 # Table 2: the means of _QUANTITIES, then the deviation of the first.
@@ -131,24 +140,31 @@ def by_monte_carlo(name: str, relaxed: bool, draws: int = 20_000) -> Array:
 
 def _forecast(name: str) -> Reproduction:
     draws = {scenario: by_chaos(name, scenario == "relaxed") for scenario in ("current", "relaxed")}
-    # The state's first day is itself read off a figure.
     share = 0.2 if name == "MG" else 0.1
+    chosen = f"{_CHOSEN} {_FIGURE_9}" if name == "MG" else _CHOSEN
     figures = []
     for scenario, values in draws.items():
         *means, deviation = _TABLE_2[name, scenario]
         label = f"{name} {scenario}, 7 April:"
         for quantity, published, last in zip(_QUANTITIES, means, values[:, -1], strict=True):
-            figures.append(within(share, f"{label} mean {quantity}", published, last.mean()))
-        note = ""
+            note = f"{chosen} {_ITALYS_SHARES}" if quantity in ("ward", "ICU") else chosen
+            figures.append(within(share, f"{label} mean {quantity}", published, last.mean(), note))
+        note = chosen
         if (name, scenario) == ("BR", "relaxed"):
-            note = "With more contact the note's SD shrinks against its mean; the model's grows."
+            note += " With more contact the note's SD shrinks against its mean; the model's grows."
         spread = values[0, -1].std()
         figures.append(within(0.2, f"{label} SD of active cases", deviation, spread, note))
     chaos, sampled = draws["current"][0, -1], by_monte_carlo(name, relaxed=False)[0]
     note = "Our own check: the first figure is Monte Carlo's, the second the expansion's."
     figures += [
-        within(0.02, f"{name} chaos against Monte Carlo: mean", sampled.mean(), chaos.mean(), note),
-        within(0.05, f"{name} chaos against Monte Carlo: SD", sampled.std(), chaos.std(), note),
+        self_check(
+            within(
+                0.02, f"{name} chaos against Monte Carlo: mean", sampled.mean(), chaos.mean(), note
+            )
+        ),
+        self_check(
+            within(0.05, f"{name} chaos against Monte Carlo: SD", sampled.std(), chaos.std(), note)
+        ),
     ]
     plots = []
     for row, quantity in enumerate(_QUANTITIES):
@@ -177,13 +193,15 @@ def _country(name: str, observed: Array) -> Reproduction:
         within(_UNCERTAINTY, f"{name} fit: {symbol}", value, _summary(fitted)[symbol], note)
         for symbol, value in _summary(published).items()
     ]
+    # The note prints the parameters of this ratio, but not the ratio.
+    figures[-1] = claim(figures[-1])
     solution = simulate(PLACES[name], published, observed.shape[1] - 1, steps=2)
     note = "The observed value, then the note's parameters, whose fit is no closer than this."
     for quantity, seen, modelled in zip(
         _QUANTITIES, observed, (active(solution, published), deaths(solution)), strict=False
     ):
         label = f"{name} last day fitted: {quantity}"
-        figures.append(within(_UNCERTAINTY, label, seen[-1], modelled[-1, 0], note))
+        figures.append(claim(within(_UNCERTAINTY, label, seen[-1], modelled[-1, 0], note)))
     return Reproduction(figures, [_fit_plot(f"{name} fit", name, observed, fitted)])
 
 
@@ -217,7 +235,7 @@ def _inherited(name: str, observed: Array) -> Reproduction:
         observed = np.pad(observed, ((0, 0), (_MG_HEAD_START, 0)), mode="edge")
     problem = _problem(name, observed)
     fitted = inherit(problem, _BRAZIL, generator(0, "ufjf-01", name))
-    note = _fresh_fit_note(name, problem, fitted)
+    note = f"{_fresh_fit_note(name, problem, fitted)} Total cases stand in for active ones."
     published, ours = float(PUBLISHED[name].r), float(fitted.r)
     figure = within(_UNCERTAINTY, f"{name} fit with Brazil's disease: r", published, ours, note)
     return Reproduction([figure], [_fit_plot(f"{name} fit", name, observed, fitted)])
@@ -235,8 +253,8 @@ def _validation(name: str, observed: Array) -> Reproduction:
         f"The note claims at most 10%. This is the median of {len(fits)} fits, from"
         f" {errors.min():.0%} to {errors.max():.0%}: 20 days do not show where contact will settle."
     )
-    figure = Comparison(
-        f"{name} 20+10 days: largest relative error", 0.0, errors[median], 0.1, note
+    figure = claim(
+        Comparison(f"{name} 20+10 days: largest relative error", 0.0, errors[median], 0.1, note)
     )
     plot = _fit_plot(f"{name} fitted to 20 days", name, observed[:, :30], fits[median])
     return Reproduction([figure], [plot])

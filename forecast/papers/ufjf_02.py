@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forecast.data.region import Array
+from forecast.mechanistic.chaos import library
 from forecast.mechanistic.solver import Ramp
 from forecast.model import generator
 from forecast.papers.figures import (
@@ -15,6 +16,7 @@ from forecast.papers.figures import (
     Plot,
     Reproduction,
     carried_forward,
+    claim,
     mean_and_deviation,
     within,
 )
@@ -47,6 +49,12 @@ _FIRST_DAYS = {"world": "2020-02-26", "BR": "2020-02-26", "MG": "2020-03-08", "J
 _LARGER = {"BR": "world", "MG": "BR", "JF": "MG"}
 # The last day of Figure 5, which draws Brazil and the city one day late.
 _LAST_DAYS = {"BR": 64, "MG": 54, "JF": 47}
+_DAY_EARLY = ("BR", "JF")
+_IMPORTS = {
+    "BR": "Not independent: the imports' c0 is tuned to Table 3.",
+    "MG": "The note prints no imports. Their window, 26 February to 15 April, was the best of six.",
+    "JF": "The note prints no imports; ours follow the state's cases from 8 March to 15 April.",
+}
 
 # The text swaps the two factors; Figure 4 and Tables 4 and 5 have them so.
 _SCENARIOS = {"current": 1.0, "optimistic": 0.5, "pessimistic": 1.5}
@@ -108,29 +116,45 @@ def _project(place: Outbreak, p: Parameters, days: int, factor: float | Array = 
 def _tables(name: str) -> Reproduction:
     p, days = PUBLISHED[name], _LAST_DAYS[name]
     paths = _project(PLACES[name], p, days, np.array(list(_SCENARIOS.values())))
-    note = "Not independent: the imports' c0 is tuned to Table 3." if name == "BR" else ""
+    a_day_later = _project(PLACES[name], p, days + 1, np.array(list(_SCENARIOS.values())))[:, -1]
     figures = []
-    for scenario, (cases, dead), ours in zip(
-        _SCENARIOS, _TABLES[name], paths[:, -1].T, strict=True
-    ):
-        label = f"{name} {scenario}, 1 May:"
-        figures.append(within(0.03, f"{label} cases", cases, ours[0], note))
-        figures.append(Comparison(f"{label} deaths", dead, ours[1], max(0.03 * dead, 1), note))
+    for lane, (scenario, printed) in enumerate(zip(_SCENARIOS, _TABLES[name], strict=True)):
+        for row, series in enumerate(("cases", "deaths")):
+            figure = Comparison(
+                f"{name} {scenario}, 1 May: {series}",
+                printed[row],
+                paths[row, -1, lane],
+                max(0.03 * printed[row], 1),
+                _IMPORTS[name],
+            )
+            figures.append(_dated(figure, a_day_later[row, lane]) if name in _DAY_EARLY else figure)
     if name == "BR":
         current = _TABLES[name][0][0]
         untuned = _project(replace(PLACES[name], c0=_UNTUNED_C0), p, days)[0, -1]
         note = "c0 from the world's cases, as the note describes; it does not print its own."
+        note += " Computed for 30 April, as the other rows of Brazil are."
         label = "BR current, 1 May: cases with untuned imports"
         figures.append(within(0.03, label, current, untuned[0], note))
         # Unlike the level, these hardly depend on the imports.
         for lane, scenario in list(enumerate(_SCENARIOS))[1:]:
             published, ours = _TABLES[name][lane][0] / current, paths[0, -1, lane] / paths[0, -1, 0]
-            figures.append(Comparison(f"BR {scenario} over current cases", published, ours, 0.02))
+            figures.append(
+                claim(Comparison(f"BR {scenario} over current cases", published, ours, 0.02))
+            )
     plots = [
         Plot(f"{name} {series}", "day", series, [*map(Curve, _SCENARIOS, values.T)])
         for series, values in zip(("cases", "deaths"), paths, strict=True)
     ]
     return Reproduction(figures, plots)
+
+
+def _dated(figure: Comparison, on_1_may: float) -> Comparison:
+    verdict = "within" if replace(figure, reproduced=on_1_may).holds else "outside"
+    note = (
+        "Computed for 30 April, since Figure 5 draws this series a day late. On 1 May the model"
+        f" gives {on_1_may:,.0f}, {verdict} the tolerance. {figure.note}"
+    )
+    return replace(figure, note=note)
 
 
 def _icu() -> Reproduction:
@@ -145,17 +169,30 @@ def _icu() -> Reproduction:
         highest = np.maximum.accumulate(patients[scenario])
         return float(np.interp(_ICU_BEDS, highest, np.arange(len(highest))))
 
+    share = "The share in ICU is set to give the 16 patients of 15 April."
     label = "JF ICU, days from 15 April until full:"
     excess = max(0.0, patients["optimistic"][: _ICU_HORIZON + 1].max() - _ICU_BEDS)
     figures = [
-        Comparison(f"{label} current", 12, days_to_fill("current"), 2, "The last week of April."),
-        Comparison(f"{label} pessimistic", 11, days_to_fill("pessimistic"), 2, "26 April."),
+        claim(
+            Comparison(
+                f"{label} current",
+                12,
+                days_to_fill("current"),
+                2,
+                f"The last week of April. {share}",
+            )
+        ),
         Comparison(
-            "JF ICU, patients beyond the beds within 20 days: optimistic",
-            0,
-            excess,
-            0,
-            f"Marginal: the beds fill after {days_to_fill('optimistic'):.1f} days.",
+            f"{label} pessimistic", 11, days_to_fill("pessimistic"), 2, f"26 April. {share}"
+        ),
+        claim(
+            Comparison(
+                "JF ICU, patients beyond the beds within 20 days: optimistic",
+                0,
+                excess,
+                0,
+                f"Marginal: the beds fill after {days_to_fill('optimistic'):.1f} days.",
+            )
         ),
     ]
     curves = [Curve(name, values[: _ICU_HORIZON + 1]) for name, values in patients.items()]
@@ -177,12 +214,14 @@ def _fresh_fit(name: str, data: Data) -> Reproduction:
     (cases, _), (deviation, _) = _TABLES[name][0], _DEVIATIONS[name]
     label = f"{name} fresh fit"
     figures = [
-        within(
-            0.1,
-            f"{label}: objective",
-            published_cost,
-            cost,
-            "The note prints none: the first figure is that of its means, which are no minimum.",
+        claim(
+            within(
+                0.1,
+                f"{label}: objective",
+                published_cost,
+                cost,
+                "The note prints none: this is that of its means, which are no minimum.",
+            )
         ),
         within(
             0.1,
@@ -202,12 +241,14 @@ def _fresh_fit(name: str, data: Data) -> Reproduction:
             f"{name} best 15%, 1 May: mean cases", cases, draws[0, -1].mean(), deviation, pooled
         ),
         within(0.2, f"{name} best 15%, 1 May: SD of cases", deviation, draws[0, -1].std(), pooled),
-        Comparison(
-            f"{name} forecast against the cases observed on 1 May",
-            cases,
-            observed[0, -1],
-            deviation,
-            "The second figure is what happened; the tolerance is the note's SD.",
+        claim(
+            Comparison(
+                f"{name} forecast against the cases observed on 1 May",
+                cases,
+                observed[0, -1],
+                deviation,
+                "The second figure is what happened; the tolerance is the note's SD.",
+            )
         ),
     ]
     plots = [
@@ -227,13 +268,13 @@ def _fresh_fit(name: str, data: Data) -> Reproduction:
 
 def _correlated_draws(candidates: Array) -> Array:
     """Monte Carlo draws with the candidates' means and covariance, kept within their range."""
-    import chaospy  # its import takes seconds
-
     mean, scale = candidates.mean(axis=1), candidates.std(axis=1) + 1e-12
     standard = (candidates - mean[:, None]) / scale[:, None]
     # The ridge keeps the matrix invertible when a parameter sits on its bound in every candidate.
     covariance = np.cov(standard) + 1e-9 * np.eye(len(mean))
-    normal = chaospy.MvNormal(np.zeros(len(mean)), covariance).sample(_DRAWS_A_START, rule="sobol")
+    with library() as chaospy:
+        joint = chaospy.MvNormal(np.zeros(len(mean)), covariance)
+        normal = joint.sample(_DRAWS_A_START, rule="sobol")
     draws = mean[:, None] + scale[:, None] * normal
     low, high = candidates.min(axis=1, keepdims=True), candidates.max(axis=1, keepdims=True)
     return np.asarray(np.clip(draws, low, high))

@@ -12,7 +12,7 @@ from forecast.mechanistic.solver import Value, solve
 from forecast.mechanistic.unreported import CUMULATIVE, HOSPITAL, Rates
 from forecast.model import generator
 from forecast.outlook.rt import estimate_rt
-from forecast.papers.figures import Comparison, Curve, Data, Need, Plot, Reproduction, within
+from forecast.papers.figures import Comparison, Curve, Data, Need, Plot, Reproduction, claim, within
 from forecast.stats.delays import serial_interval
 
 NEEDS: tuple[Need, ...] = ()
@@ -79,21 +79,26 @@ def _fit() -> Reproduction:
         lambda beta, ke: _errors(ALPHA, beta, MU, ke),
         {name: bounds[name] for name in ("beta", "ke")},
     )
+    day_0 = "Chosen: the 8 cases of day 0 count, though the printed objective leaves them out."
     figures = [
-        Comparison(
-            "fit: squared error",
-            (_errors(ALPHA, BETA, MU, KE) ** 2).sum(),
-            (_errors(alpha, beta, mu, ke) ** 2).sum(),
-            0.5,
-            "The report prints none: the first figure is that of its parameters.",
+        claim(
+            Comparison(
+                "fit: squared error",
+                (_errors(ALPHA, BETA, MU, KE) ** 2).sum(),
+                (_errors(alpha, beta, mu, ke) ** 2).sum(),
+                0.5,
+                "The report prints none: the first figure is that of its parameters.",
+            )
         ),
-        within(
-            0.002, "fit: beta (alpha + mu (1 - alpha))", BETA, beta * (alpha + mu * (1 - alpha))
+        claim(
+            within(
+                0.002, "fit: beta (alpha + mu (1 - alpha))", BETA, beta * (alpha + mu * (1 - alpha))
+            )
         ),
-        within(0.002, "fit: alpha ke", ALPHA * KE, alpha * ke),
+        claim(within(0.002, "fit: alpha ke", ALPHA * KE, alpha * ke)),
         within(0.1, "fit: alpha", ALPHA, alpha, "Not identifiable, though the beds scale with it."),
-        Comparison("fit with alpha and mu held: beta", BETA, held_beta, 0.001),
-        Comparison("fit with alpha and mu held: ke", KE, held_ke, 0.05),
+        Comparison("fit with alpha and mu held: beta", BETA, held_beta, 0.001, day_0),
+        Comparison("fit with alpha and mu held: ke", KE, held_ke, 0.05, day_0),
     ]
     fitted = _run(BRAZIL[0], Rates(beta, _BRAZIL_N, alpha, mu), ke, len(BRAZIL) - 1)
     curves = [Curve("fit", fitted[:, CUMULATIVE, 0]), Curve("observed", BRAZIL, observed=True)]
@@ -111,9 +116,10 @@ def _envelope() -> Reproduction:
         lambda rho: ((_city(_scales()[0], rho * BETA)[late, CUMULATIVE, 0] - CITY[-5:]) ** 2).sum(),
         bounds=(0, 1),
     ).x
+    day = "Chosen: transmission falls on 23 March; the report also says 22 and 24."
     rough = "The envelope is rough, and moves with the day of the change, given three ways."
     figures = [
-        within(0.05, "bed peak at rho 0.35", 7_000, beds[:, 0].max()),
+        within(0.05, "bed peak at rho 0.35", 7_000, beds[:, 0].max(), day),
         within(
             0.05,
             "bed peak at rho 0.35, as in section 2",
@@ -121,19 +127,27 @@ def _envelope() -> Reproduction:
             beds[:, 0].max(),
             "The report gives both 6,000 and 7,000 for this peak.",
         ),
-        within(0.05, "bed peak at rho 0.45", 15_000, beds[:, 1].max()),
-        Comparison(
-            "latest peak, days from 15 March", _MID_JULY, int(beds[:, 0].argmax()), 7, "Mid-July."
+        within(0.05, "bed peak at rho 0.45", 15_000, beds[:, 1].max(), day),
+        claim(
+            Comparison(
+                "latest peak, days from 15 March",
+                _MID_JULY,
+                int(beds[:, 0].argmax()),
+                7,
+                "Mid-July.",
+            )
         ),
-        Comparison(
-            "earliest peak, days from 15 March",
-            _MID_MAY,
-            int(shifted_beds[:, 1].argmax()),
-            7,
-            "Mid-May: no curve between the two values of rho peaks so early.",
+        claim(
+            Comparison(
+                "earliest peak, days from 15 March",
+                _MID_MAY,
+                int(shifted_beds[:, 1].argmax()),
+                7,
+                "Mid-May: no curve between the two values of rho peaks so early.",
+            )
         ),
-        Comparison("days of 25 to 29 March inside the envelope", 5, inside, 0, rough),
-        Comparison("rho by least squares", _RHO.mean(), rho, 0.05, rough),
+        claim(Comparison("days of 25 to 29 March inside the envelope", 5, inside, 0, rough)),
+        claim(Comparison("rho by least squares", _RHO.mean(), rho, 0.05, rough)),
     ]
     runs = {
         f"rho {value}{variant}": solution[..., lane]

@@ -3,8 +3,8 @@
 import re
 
 import pandas as pd
-import pycountry
 
+from scrapers.values.countries import three_letters
 from scrapers.values.numbers import is_unknown, parse_count
 from scrapers.values.text import key, quoted
 
@@ -128,10 +128,7 @@ def municipality_if_any(text: str) -> str | None:
 
 def country(text: str) -> str | None:
     """The id of a country given by ISO code or English name; None for a ship or the like."""
-    try:
-        code = str(pycountry.countries.lookup(text).alpha_3)
-    except LookupError:
-        return None
+    code = three_letters().get(key(text))
     return BRAZIL if code == "BRA" else code
 
 

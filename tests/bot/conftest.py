@@ -3,7 +3,17 @@ import sys
 import pytest
 
 from bot import cli
+from bot.notes import pictures
 from tests.projects import Project
+
+
+@pytest.fixture(scope="session", autouse=True)
+def small_pictures():
+    """Every note's chart is drawn, but as a thumbnail. Gives the scale that the product uses."""
+    scale = pictures.SCALE
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pictures, "SCALE", 0.05)
+        yield scale
 
 
 @pytest.fixture

@@ -273,4 +273,4 @@ def test_a_stored_forecast_names_the_release_and_the_edition_that_made_it(projec
     _, outlook = p.archive.current()["A"]
     assert outlook.version == metadata.version("boletim")
     editions = {model: own.edition for model, own in outlook.predictions.items()}
-    assert editions == {"ensemble": date(2020, 3, 28), "baseline": None}
+    assert editions == {"ensemble": date(2020, 3, 28), "baseline": None, "unchanged": None}

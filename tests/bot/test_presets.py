@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 import responses
 
-from bot import daily, settings
+from bot import daily, settings, topics
 from bot.commands import init
 from bot.stages import select_sources
 from bot.store.forecasts import Archive
 from bot.store.ledger import Store
-from tests.projects import page_text
+from tests.projects import page_text, soup
 
 CLOCK = date(2026, 12, 1)
 
@@ -30,6 +30,17 @@ def preset(tmp_path, shared):
         return tmp_path / "public"
 
     return run
+
+
+@pytest.fixture(scope="module")
+def vigilancia(tmp_path_factory, shared):
+    folder = tmp_path_factory.mktemp("vigilancia")
+    init.create(folder, "vigilancia")
+    for path in folder.glob("topics/*/boletim.toml"):
+        path.write_text(path.read_text("utf-8").replace("weeks = 26", "weeks = 0"), "utf-8")
+    job = daily.Job(folder, CLOCK, date(2026, 2, 25), shared / "archive/inbox")
+    assert topics.for_each(daily.run, job) == []
+    return folder / "public"
 
 
 def table(site, name):
@@ -79,8 +90,8 @@ def test_sao_paulo_warns_of_the_icus_that_filled_in_march_2021(preset):
     assert "ICU alert: DRS 06 Bauru" in (site / "en/alerts.xml").read_text()
 
 
-def test_srag_does_not_read_late_weeks_as_a_fall(preset):
-    site = preset("srag", "2026-02-25")
+def test_srag_does_not_read_late_weeks_as_a_fall(vigilancia):
+    site = vigilancia / "srag"
     rows = table(site, "forecasts").query("model_id == 'ensemble' and target == 'cases'")
     assert rows["location"].nunique() == 54 and set(rows["horizon"]) == {-1, 0, 1, 2, 3, 4}
     # Belo Horizonte reports 0 for the last week, which InfoGripe estimates at 63.
@@ -88,7 +99,11 @@ def test_srag_does_not_read_late_weeks_as_a_fall(preset):
     assert now["value"].item() == pytest.approx(63, rel=0.25)
     text = page_text(site / "en/regions/3106200/index.html")
     assert "the publisher's own estimate" in text and "1,185 beds" in text
-    assert "The level of cases is low" in text and "of the ICU beds" in text and "4.5 days" in text
+    assert (
+        "The level of cases is low" in text
+        and "ICU: estimated demand" in text
+        and "4.5 days" in text
+    )
     levels = (
         table(site, "levels").query("target == 'cases' and level == 'high'").set_index("location")
     )
@@ -104,8 +119,21 @@ def test_dengue_warns_belo_horizonte_though_most_cities_are_missing(preset):
     assert set(table(site, "forecasts")["target"]) == {"cases", "ward"}
 
 
-def test_children_are_forecast_from_estimates_against_their_own_beds(preset):
-    site = preset("srag-criancas", "2026-02-25")
+def test_the_front_page_has_beds_for_srag_and_says_that_dengue_has_stopped(vigilancia):
+    srag, children, dengue = soup(vigilancia / "en/places/3106200.html").select(".topics > section")
+    assert "1,185 beds" in srag.get_text() and "198 beds" in children.get_text()
+    assert "The data stopped on 3 January 2026" in dengue.get_text()
+
+
+def test_srags_note_leads_with_high_levels_of_many_cases(vigilancia):
+    note = soup(vigilancia / "srag/notes/2026-02-25-1.html")
+    featured = [name.get_text().rstrip(".") for name in note.select("article p > strong")]
+    assert featured[0] == "Brasil" and len(featured) == 4
+    assert set(featured[1:]) <= {"Rondônia", "Acre", "Amazonas", "Manaus", "Goiás"}
+
+
+def test_children_are_forecast_from_estimates_against_their_own_beds(vigilancia):
+    site = vigilancia / "criancas"
     rows = table(site, "forecasts").query("model_id == 'ensemble' and target == 'cases'")
     assert set(rows["reference_date"]) == {"2026-02-21"} and rows["location"].nunique() == 54
     assert "all children's ICU beds" in page_text(site / "en/regions/mg/index.html")
@@ -120,7 +148,7 @@ def test_srag_publishes_a_city_from_the_line_list(preset, shared, tmp_path_facto
         (inbox / path.name).symlink_to(path)
     text = page_text(preset("srag", "2022-04-02", inbox=inbox) / "en/regions/3136702/index.html")
     # It has the day on which each case was entered, but not the day of each outcome.
-    cases, deaths = text.split("Deaths The latest weeks")
+    cases, deaths = text.split(" Deaths ", 1)
     assert "from the size of past revisions" in cases and "They are left out" in deaths
 
 

@@ -1,6 +1,7 @@
 """The publishing workflow: checked as a file, and its own steps run against a local repository."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -90,11 +91,13 @@ def test_init_writes_this_repositorys_own_workflow(operator):
 
 def test_this_repository_publishes_the_srag_preset():
     preset = Settings.model_validate(tomllib.loads(init.settings_text("srag")))
-    own = load(ROOT)
+    own, extra = load(ROOT), {"site": {"links"}, "topics": True}
     examples = [line.split()[0] for line in (ROOT / "examples.txt").read_text().splitlines()]
-    assert own.model_dump(exclude={"site": {"links"}}) == preset.model_dump(
-        exclude={"site": {"links"}}
-    )
+    assert own.model_dump(exclude=extra) == preset.model_dump(exclude=extra)
+    for topic in own.topics:
+        text = init.settings_text(init.TOPIC_PRESETS["vigilancia"][topic.name])
+        assert (ROOT / "topics" / topic.name / "boletim.toml").read_text("utf-8") == text
+    assert len(own.topics) == 2
     assert [link.url for link in own.site.links] == [f"examples/{e}/index.html" for e in examples]
 
 
@@ -111,9 +114,11 @@ def test_a_first_run_with_a_racing_push_then_a_quiet_day_then_a_failed_source(op
     assert first.step("Report", STATUS="0") == 0
 
     quiet = Runner(operator.origin, tmp_path / "quiet")
+    shutil.copytree(first.clone / "public", quiet.clone / "public")  # as the cache does
     head = git(operator.origin, "rev-parse", "main")
     assert quiet.run() == {"status": "0", "published": "true"} and quiet.step("Commit") == 0
     assert git(operator.origin, "diff", "--name-only", head, "main") in ("", "store/manifest.json")
+    assert "No news" in (quiet.temp / "summary").read_text()
 
     git(operator.folder, "pull", "--quiet", "origin", "main")
     (operator.folder / "data.csv").write_text("<html><h1>403 Forbidden</h1></html>")
@@ -141,6 +146,30 @@ def test_two_stores_that_conflict_are_never_merged(operator, tmp_path):
     assert [runner.step("Commit") for runner in runners] == [0, 1]
     assert git(operator.origin, "show", "main:store/manifest.json") == "a"
     assert "nothing was deployed" in (runners[1].temp / "summary").read_text()
+
+
+def test_the_stores_of_topics_are_committed_too(operator, tmp_path):
+    runner = Runner(operator.origin, tmp_path / "runner")
+    for path in (
+        "topics/a/store/manifest.json",
+        "topics/a/store/.staging/x",
+        "topics/a/.boletim.lock",
+    ):
+        (runner.clone / path).parent.mkdir(parents=True, exist_ok=True)
+        (runner.clone / path).write_text("{}")
+    assert runner.step("Commit") == 0
+    stored = git(operator.origin, "ls-tree", "-r", "--name-only", "main", "topics")
+    assert stored == "topics/a/store/manifest.json"
+
+
+def test_each_attempt_deploys_its_own_artifact_and_starts_from_the_last_build():
+    uses = {
+        s["uses"].partition("@")[0]: s for job in JOBS.values() for s in job["steps"] if "uses" in s
+    }
+    name = uses["actions/upload-pages-artifact"]["with"]["name"]
+    assert "github.run_attempt" in name and JOBS["build"]["outputs"]["artifact"] == name
+    assert "needs.build.outputs.artifact" in uses["actions/deploy-pages"]["with"]["artifact_name"]
+    assert uses["actions/cache"]["with"]["path"] == "public"
 
 
 def test_examples_are_built_beside_the_site(operator, tmp_path):

@@ -26,13 +26,13 @@ def city_file(folder, text="data,confirmados\n2020-05-15,10\n2020-05-18,16\n"):
 def test_the_table_is_printed_with_the_reasons(capsys):
     reproduce("ufmg", None, None, None)
     printed = capsys.readouterr()
-    assert "ufmg: 11 of 17 figures hold" in printed.out
+    assert "ufmg: 7 of 10 published figures hold" in printed.out and "4 of 7 claims" in printed.out
     assert "The report gives both 6,000 and 7,000" in printed.out
     assert printed.err == ""
 
 
 def test_the_csv_has_plain_numbers_from_which_holds_follows(tmp_path, capsys):
-    reproduce("seir-siqr", None, tmp_path / "new" / "table.csv", None)
+    reproduce("ufjf-02", None, tmp_path / "new" / "table.csv", None)
     table = rows(tmp_path / "new" / "table.csv")
     assert ",".join(table[0]) == "paper,quantity,published,reproduced,tolerance,holds,note"
     for row in table:
@@ -41,6 +41,13 @@ def test_the_csv_has_plain_numbers_from_which_holds_follows(tmp_path, capsys):
         published, reproduced, tolerance = map(float, cells)
         assert row["holds"] == ("true" if abs(published - reproduced) <= tolerance else "false")
     assert "--data" in capsys.readouterr().err
+
+
+def test_a_check_of_our_own_is_never_listed_as_published(tmp_path, capsys):
+    reproduce("jf-nine", None, tmp_path / "table.csv", None, tmp_path / "checks.csv")
+    assert rows(tmp_path / "table.csv") == []
+    assert [row["kind"] for row in rows(tmp_path / "checks.csv")] == ["self_check", "claim"]
+    assert "it prints no figure" in capsys.readouterr().out
 
 
 def test_plots_are_svg_files_named_after_their_paper(tmp_path):
@@ -93,8 +100,8 @@ def test_fresh_fits_of_note_02_reach_the_objectives_of_scipys_evolution(shared):
 
 @pytest.mark.slow
 def test_with_the_real_series_every_paper_gains_rows_and_each_failure_a_reason(shared, tmp_path):
-    reproduce(None, shared / "archive", tmp_path / "table.csv", None)
-    table = {row["quantity"]: row for row in rows(tmp_path / "table.csv")}
+    reproduce(None, shared / "archive", tmp_path / "table.csv", None, tmp_path / "checks.csv")
+    table = {row["quantity"]: row for path in tmp_path.iterdir() for row in rows(path)}
     assert all(row["note"] for row in table.values() if row["holds"] == "false")
     verdicts = {
         "Italy fit: h": "true",

@@ -5,6 +5,7 @@ import shutil
 from datetime import UTC, date, datetime
 
 import pandas as pd
+import pypdfium2
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
@@ -26,7 +27,7 @@ PAGES = [
     "sources.html",
     "en/data.html",
     "notes/index.html",
-    "notes/2026-06-05-8.html",
+    "notes/2026-06-05-6.html",
     "archive/index.html",
     "en/archive/2026-05-29.html",
 ]
@@ -122,7 +123,7 @@ def test_the_demo_says_on_every_page_and_feed_that_it_is_simulated(folder):
     for path in (folder / "repo").rglob("*.html"):
         text = soup(path).main.get_text()
         assert "Dados simulados" in text or "Simulated data" in text, path
-    assert (folder / "repo/feed.xml").read_text().count("<title>[Simulado] ") >= 9
+    assert (folder / "repo/feed.xml").read_text().count("<title>[Simulado] ") >= 7
 
 
 def test_the_demo_shows_a_correction_an_alert_and_both_kinds_of_forecast(folder):
@@ -130,12 +131,19 @@ def test_the_demo_shows_a_correction_an_alert_and_both_kinds_of_forecast(folder)
     corrected = soup(repo / "regions" / slug("Serra do Candeeiro") / "index.html").main.get_text()
     assert "corrected its total downward" in corrected
     assert "ICU alert: Porto do Ipê" in (repo / "alerts.xml").read_text()
-    assert len(soup(repo / "accuracy.html").select(".bars")) == 2
+    kinds = soup(repo / "accuracy.html").select("#issued, #recomputed")
+    assert len(kinds) == 2 and all(kind.select(".bars") and kind.figure for kind in kinds)
+    town = soup(repo / TOWN / "index.html")
+    assert town.select(".verdict.level-very_high, .verdict.level-high") and town.select(
+        ".risk-high, .risk-full"
+    )
 
 
 def test_the_answer_is_on_the_first_screen_and_the_page_is_light(visit, folder):
     page = visit(PAGES[1])
-    assert page.locator(".verdict h2").last.bounding_box()["y"] < 667 - 48
+    last = page.locator(".verdict").last.bounding_box()
+    assert page.locator(".verdict").count() == 3 and last["y"] + last["height"] < 667
+    assert page.evaluate("document.body.scrollHeight") < 5 * 667
     own = page.evaluate(
         "[...document.querySelectorAll('script[src], [rel=stylesheet]')].map(e => e.src || e.href)"
     )
@@ -153,7 +161,7 @@ def test_the_answer_and_the_tables_read_without_javascript(visit):
 @pytest.mark.parametrize("zone", ["America/Sao_Paulo", "Asia/Tokyo"])
 def test_1_june_is_1_june_on_the_axis_and_in_the_tooltip_everywhere(visit, zone):
     page = visit(f"en/{TOWN}/index.html", 1280, timezone_id=zone)
-    figure = page.locator("#cases figure")
+    figure = page.locator("[data-chart=cases]")
     figure.scroll_into_view_if_needed()
     label = figure.locator("svg text", has_text="1 Jun").bounding_box()
     page.mouse.move(label["x"] + label["width"] / 2, label["y"] - 60)
@@ -163,7 +171,8 @@ def test_1_june_is_1_june_on_the_axis_and_in_the_tooltip_everywhere(visit, zone)
 def test_every_choice_of_every_chart_draws_also_on_a_log_scale(visit):
     page = visit(PAGES[1])
     figures = page.locator("figure").all()
-    assert len(figures) == 8
+    assert len(figures) == 9
+    page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
     for figure in figures:
         changes = [box.check for box in figure.locator("[type=checkbox]").all()]
         choices = range(1, figure.locator("option").count())
@@ -178,7 +187,7 @@ def test_every_choice_of_every_chart_draws_also_on_a_log_scale(visit):
 
 def test_a_chart_answers_the_keyboard_in_portuguese_and_downloads_its_data(visit):
     page = visit(PAGES[1])
-    figure = page.locator("#cases figure")
+    figure = page.locator("[data-chart=cases]")
     figure.locator(".plot").press("End")
     expect(figure.locator(".tip")).to_contain_text("3 de jul. de 2026\nPrevisão:")
     with page.expect_download() as download:
@@ -190,13 +199,27 @@ def test_a_chart_answers_the_keyboard_in_portuguese_and_downloads_its_data(visit
     )
 
 
+def test_the_season_is_drawn_over_past_ones_with_the_levels(visit):
+    figure = visit(f"en/{TOWN}/index.html").locator("[data-chart=season]")
+    for text in ("moderate", "very high", "2025"):
+        expect(figure.locator("svg text", has_text=text).first).to_be_attached()
+    figure.locator(".plot").press("End")
+    expect(figure.locator(".tip")).to_contain_text("2024: ")
+
+
+def test_a_link_to_a_folded_section_opens_it(visit):
+    page = visit(f"{TOWN}/index.html#scenarios")
+    expect(page.locator("#scenarios table")).to_be_visible()
+    expect(page.locator("#rt table")).to_be_hidden()
+
+
 def test_a_past_date_shows_that_forecast_over_what_happened(visit):
-    figure = visit(PAGES[2]).locator("figure").first
-    figure.locator("select").select_option(label="24 April 2026")
+    figure = visit(PAGES[2]).locator("figure").nth(1)
+    figure.locator("select").select_option(label="1 May 2026")
     with figure.page.expect_download() as download:
         figure.get_by_role("button").click()
     both = pd.read_csv(download.value.path()).dropna(subset=["median", "observed"])
-    assert both["date"].tolist() == ["2026-05-01", "2026-05-08", "2026-05-15", "2026-05-22"]
+    assert both["date"].tolist() == ["2026-05-08", "2026-05-15", "2026-05-22", "2026-05-29"]
 
 
 def test_a_page_opened_70_days_after_its_build_says_it_is_stale(visit):
@@ -240,3 +263,9 @@ def test_print_opens_the_tables_and_drops_the_controls(visit):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     expect(page.locator("details table")).to_be_visible()
     expect(page.locator(".masthead nav")).to_be_hidden()
+
+
+def test_a_note_prints_on_a_few_sheets_of_a4(visit):
+    sheets = pypdfium2.PdfDocument(visit(PAGES[8]).pdf(prefer_css_page_size=True))
+    assert len(sheets) <= 4 and sheets[0].get_size() == pytest.approx((595, 842), abs=1)
+    assert "Dados simulados" in sheets[0].get_textpage().get_text_range()

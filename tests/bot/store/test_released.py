@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import tarfile
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -19,7 +20,7 @@ from bot.store import notes, observations
 from bot.store.forecasts import Archive
 from bot.store.ledger import Store
 from tests.conftest import ROOT, absent
-from tests.projects import boletim, page_text, tree
+from tests.projects import DAY, Project, boletim, page_text, tree
 
 RELEASE = "da61144"
 
@@ -60,7 +61,28 @@ def release(tmp_path_factory):
         absent(f"this checkout's history lacks the commit {RELEASE}")
     with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
         archive.extractall(folder, filter="data")
-    return lambda *arguments: boletim(*arguments, cwd=folder, check=True)
+    run = partial(boletim, cwd=folder, check=True)
+    run.folder = folder
+    return run
+
+
+def test_the_rivals_join_a_project_of_1_0_and_change_none_of_its_forecasts(release, tmp_path):
+    def stored():
+        return {
+            (edition.kind, edition.reference_date, model): own.quantiles["cases"].tolist()
+            for edition in p.archive.editions()
+            for model, own in edition.outlooks["A"].predictions.items()
+        }
+
+    p = Project(tmp_path, backtest_weeks=1)
+    release("run", "--project", tmp_path, "--as-of", DAY)
+    before, shown, pages = stored(), p.store.state("current"), set(tree(p.public))
+    # An operator's copies of that release's templates go on working, too.
+    shutil.copytree(release.folder / "site_templates", tmp_path / "templates")
+    assert p.run(rehearsal=True, publish=True) == []
+    assert before.items() < stored().items() and p.store.state("current") == shown
+    assert {model for *_, model in stored().keys() - before.keys()} == {"unchanged"}
+    assert {page for page in pages if not page.startswith("assets/")} <= set(tree(p.public))
 
 
 def scraped(project, day, inbox=None):

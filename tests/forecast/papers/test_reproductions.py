@@ -36,8 +36,16 @@ def test_every_published_figure_holds_but_those_known_not_to(paper, rows, failin
 
 
 def test_what_was_tuned_or_chosen_says_so_even_where_it_holds():
-    notes = {f.quantity: f.note for paper in (ufjf_02, ufmg) for f in paper.reproduce({}).figures}
+    notes = {
+        f.quantity: f.note
+        for paper in (ufjf_01, ufjf_02, ufmg)
+        for f in paper.reproduce({}).figures
+    }
     assert "tuned" in notes["BR current, 1 May: cases"]
+    for place in ("BR", "JF"):
+        assert "30 April" in (note := notes[f"{place} current, 1 May: cases"]) and "outside" in note
+    assert "best of six" in notes["MG optimistic, 1 May: deaths"]
+    assert "Italy's shares" in notes["JF current, 7 April: mean ICU"]
     assert "chosen" in notes["bed peak at R's 50% quantile"]
 
 
