@@ -1,13 +1,16 @@
 """Time, memory and disk of whole runs: `python -m benchmarks.scale SHARED [PART ...]`.
 
-The parts are presets, daily, growth and municipios. Each run is the real command in a process of
-its own; memory is the peak of its processes together.
+The parts are presets, quiet, record, growth, municipios and years. Each run is the real command in
+a process of its own; memory is the peak of its processes together.
 """
 
+import json
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,6 +22,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
+from bot.commands import init
 from bot.store.forecasts import Archive, as_files
 from bot.store.ledger import locked
 
@@ -29,6 +33,7 @@ PRESETS = {
     "brasil": "2021-03-06",
     "sao-paulo": "2021-03-06",
     "srag": "2026-02-21",
+    "vigilancia": "2026-02-21",
 }
 LAST_DAY = date(2025, 6, 7)
 
@@ -76,34 +81,53 @@ def megabytes(folder: Path, packed: bool = False) -> float:
 
 def presets(inbox: Path, scratch: Path) -> None:
     print("First run, with its backtest, one process")
+    costs = {}
     for preset, day in PRESETS.items():
-        print(f"  {preset:10} {run(new_project(scratch / preset, preset), day, '--inbox', inbox)}")
+        costs[preset] = run(new_project(scratch / preset, preset), day, "--inbox", inbox)
+        print(f"  {preset:10} {costs[preset]}")
+    print(f"  vigilancia over srag: {costs['vigilancia'].seconds / costs['srag'].seconds:.2f}")
 
 
-def daily(inbox: Path, scratch: Path) -> None:
-    print("brasil, day after day, one process")
-    project, first = new_project(scratch / "daily", "brasil"), date(2022, 3, 5)
-
-    def sizes() -> list[float]:
-        store = project / "store"
-        return [megabytes(store), megabytes(store, packed=True), megabytes(project / "public")]
-
-    whole, before = run(project, first, "--inbox", inbox), sizes()
-    days = [run(project, first + timedelta(step), "--inbox", inbox) for step in range(1, 8)]
-    typical = sorted(days, key=lambda cost: cost.seconds)[len(days) // 2]
-    print(f"  first run    {whole}")
-    print(f"  next day     {typical}  ({typical.seconds / whole.seconds:.2f} of the first run)")
-    print(f"  slowest of 7 {max(days, key=lambda cost: cost.seconds)}")
-    print(f"  no new data  {run(project, first + timedelta(7), '--inbox', inbox)}")
-    for name, old, new in zip(("store", "store, deflated", "site"), before, sizes(), strict=True):
-        print(f"  a year adds to the {name}: {(new - old) * 365 / 7:.0f} MB (a week, times 52)")
-    backdate(project, 1, 365)
-    for step, label in ((8, "its archive built anew"), (9, "its archive carried over")):
-        cost = run(project, first + timedelta(step), "--inbox", inbox)
-        print(f"  next day with a year of forecasts, {label}: {cost}")
+def median(costs: list[Cost]) -> Cost:
+    return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
 
 
-def simulated_project(folder: Path, regions: int, days: int) -> Path:
+def quiet(inbox: Path, scratch: Path) -> None:
+    print("With news and with none, the median of three turns, one process")
+    for preset, first, step in (("srag", date(2026, 1, 31), 7), ("brasil", date(2022, 3, 5), 1)):
+        project, news, none = new_project(scratch / f"quiet-{preset}", preset), [], []
+        run(project, first, "--inbox", inbox)
+        for day in (first + timedelta(step * turn) for turn in (1, 2, 3)):
+            news.append(run(project, day, "--inbox", inbox))
+            # A weekly source has nothing on the next day; a daily one, on the same day again.
+            none.append(run(project, day + timedelta(step > 1), "--inbox", inbox))
+        ratio = median(none).seconds / median(news).seconds
+        print(f"  {preset:6} with {median(news)}; without {median(none)}; ratio {ratio:.2f}")
+
+
+def record(inbox: Path, scratch: Path) -> None:
+    print("brasil's next day by the length of its record, which is simulated; one process")
+    project, day = new_project(scratch / "record", "brasil"), date(2022, 3, 5)
+    store, site = project / "store", project / "public"
+    run(project, day, "--inbox", inbox)
+    base = None
+    for length in (0, 1, 2):
+        if length:
+            backdate(project, 1, 365, 365 * (length - 1))
+        shutil.rmtree(site)
+        cold, *warm = (run(project, day := day + timedelta(1), "--inbox", inbox) for _ in range(4))
+        base = base or median(warm)
+        print(
+            f"  {length} years: from the last build {median(warm)} "
+            f"(x{median(warm).seconds / base.seconds:.2f}); with none {cold}; "
+            f"store {megabytes(store):.0f} MB ({megabytes(store, packed=True):.0f} deflated); "
+            f"site {megabytes(site):.0f} MB"
+        )
+
+
+def simulated_project(
+    folder: Path, regions: int, days: int, forecast: str = "backtest_weeks = 2"
+) -> Path:
     """Simulated waves with Poisson noise."""
     rng = np.random.default_rng(0)
     phase = np.arange(days) / 25 + rng.uniform(0, 2, (regions, 1))
@@ -118,7 +142,7 @@ def simulated_project(folder: Path, regions: int, days: int) -> Path:
         }
     ).to_csv(folder / "data.csv", index=False)
     (folder / "boletim.toml").write_text(
-        "[site]\nsimulated = true\n[forecast]\nbacktest_weeks = 2\n"
+        f"[site]\nsimulated = true\n[forecast]\n{forecast}\n"
         '[[sources]]\nname = "simulated"\npath = "data.csv"\n'
     )
     return folder
@@ -134,11 +158,11 @@ def growth(inbox: Path, scratch: Path) -> None:
         print(f"  {regions:3} regions, {days:4} days {cost}  {ratios}")
 
 
-def backdate(project: Path, step: int, copies: int) -> None:
+def backdate(project: Path, step: int, copies: int, skipped: int = 0) -> None:
     """Simulate a long record: store today's forecasts again under earlier dates."""
     with locked(project) as store:
         today = [outlook for _, outlook in Archive(store).current().values()]
-        for back in range(1, copies + 1):
+        for back in range(skipped + 1, skipped + copies + 1):
             day = today[0].reference_date - timedelta(step * back)
             store.commit(as_files(store, "issued", [replace(o, reference_date=day) for o in today]))
 
@@ -160,8 +184,19 @@ def municipios(inbox: Path, scratch: Path) -> None:
         )
 
 
+def years(inbox: Path, scratch: Path) -> None:
+    print("municipios' size and settings, with three simulated years; two processes")
+    settings = tomllib.loads(init.settings_text("municipios"))["forecast"]
+    lines = "\n".join(f"{name} = {json.dumps(value)}" for name, value in settings.items())
+    project = simulated_project(scratch / "years", 5598, 3 * 365, lines)
+    for day in (LAST_DAY - timedelta(7), LAST_DAY):
+        cost = run(project, day, "--workers", 2)
+        sizes = (f"{name} {megabytes(project / name):.0f} MB" for name in ("public", "store"))
+        print(f"  {day}: {cost}; {'; '.join(sizes)}")
+
+
 PARTS: dict[str, Callable[[Path, Path], None]] = {
-    part.__name__: part for part in (presets, daily, growth, municipios)
+    part.__name__: part for part in (presets, quiet, record, growth, municipios, years)
 }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from bot.console import say
 from bot.notes import pictures
 from bot.notes.alerts import alert_notes
 from bot.notes.digest import digest
@@ -11,8 +12,9 @@ from bot.notes.levels import level_notes
 from bot.notes.operator import operator_notes
 from bot.notes.periodic import periodic_note
 from bot.report.project import Snapshot
+from bot.report.region import Situation
 from bot.report.templating import Renderer
-from bot.settings import LANGUAGES
+from bot.settings import LANGUAGES, Language
 from bot.store import notes as stored
 from bot.store.ledger import Store
 from bot.store.notes import Note
@@ -56,17 +58,24 @@ def _automatic(
     if grouped := digest(alerts, snapshot, earlier, renderers):
         queue.append((grouped, *queue[-1][1:]))
     drawn = {
-        (key, target): {
-            one.language: pictures.draw(situations[key], target, snapshot, one) for one in renderers
-        }
+        (key, target): _drawn(situations[key], target, snapshot, renderers)
         for key, target in {(key, target) for _, key, target in queue}
         if target
     }
     files: dict[str, bytes] = {}
     for note, key, target in queue:
-        if target:
-            own = drawn[key, target].items()
+        if target and (own := drawn[key, target].items()):
             note = replace(note, picture={language: words for language, (_, words) in own})
             files |= stored.picture_file(note, {language: png for language, (png, _) in own})
         files |= stored.as_files([note])
     return files
+
+
+def _drawn(
+    situation: Situation, target: str, snapshot: Snapshot, renderers: Sequence[Renderer]
+) -> dict[Language, tuple[bytes, str]]:
+    try:
+        return {one.language: pictures.draw(situation, target, snapshot, one) for one in renderers}
+    except Exception as error:  # an alert must go out even so
+        say(f"No picture of {situation.id} could be drawn: {type(error).__name__}: {error}")
+        return {}

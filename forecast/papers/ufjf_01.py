@@ -60,7 +60,7 @@ _VALIDATION_SEEDS = 9
 _TI, _TF = (0.0, 7.0), (8.0, 30.0)
 
 _CHOSEN = (
-    'Chosen to give Table 2: its "10%" as ten independent uniforms, and the imports of the authors\''
+    "Chosen to give Table 2: its 10% as ten independent uniforms, and the imports of the authors'"
     " repository, which the note does not print."
 )
 _ITALYS_SHARES = "Table 2 comes out only with Italy's shares in beds, not those given for Brazil."

@@ -1,19 +1,25 @@
 import sys
+from types import SimpleNamespace
 
 import pytest
+import vl_convert
 
 from bot import cli
 from bot.notes import pictures
 from tests.projects import Project
 
+EMPTY = '<svg xmlns="http://www.w3.org/2000/svg" width="2" height="1"/>'
 
-@pytest.fixture(scope="session", autouse=True)
-def small_pictures():
-    """Every note's chart is drawn, but as a thumbnail. Gives the scale that the product uses."""
-    scale = pictures.SCALE
+
+@pytest.fixture(scope="module", autouse=True)
+def quick_pictures(request):
+    """A picture's data and text are made, but its pixels only where a module asks for them."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pictures, "SCALE", 0.05)
-        yield scale
+        if not getattr(request.module, "REAL_PICTURES", False):
+            png = vl_convert.svg_to_png(EMPTY)
+            stand_in = SimpleNamespace(vegalite_to_svg=lambda _: EMPTY, svg_to_png=lambda *_: png)
+            patch.setattr(pictures, "vl_convert", stand_in)
+        yield
 
 
 @pytest.fixture

@@ -26,6 +26,8 @@ from tests.projects import DAY, Project, after, boletim, command, epidemic, soup
 
 NEXT = after(7)
 KILLS = 60
+# They are compared with those of another process.
+REAL_PICTURES = True
 
 
 def site(folder):

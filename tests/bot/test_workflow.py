@@ -60,7 +60,9 @@ def operator(tmp_path):
     init.create(folder, "brasil")
     table = epidemic(days=60)
     project = Project(
-        folder, table.assign(date=pd.date_range(end=datetime.now(UTC).date(), periods=60))
+        folder,
+        table.assign(date=pd.date_range(end=datetime.now(UTC).date(), periods=60)),
+        rest='disease = "other"',
     )
     project.origin = tmp_path / "origin.git"
     git(tmp_path, "init", "--quiet", "--bare", "--initial-branch=main", "origin.git")

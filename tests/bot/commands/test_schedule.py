@@ -59,7 +59,7 @@ def test_it_catches_up_outlives_a_failed_run_and_stops_cleanly(project):
 
 
 def test_sigterm_ends_a_run_in_progress_and_leaves_the_store_usable(project):
-    p = project()
+    p = project(rest='disease = "other"')
     assert "status -15" in watch(p, until="Forecasting")
     assert p.run(datetime.now(UTC).date(), publish=True) == []
     assert "catch up" not in watch(p, until="Running daily")

@@ -92,3 +92,12 @@ def test_an_unreadable_note_is_a_failure_of_its_own(project):
     (failure,) = p.run()
     assert failure.startswith("note notes/2020-13-45-x.md: ")
     assert len(p.notes) == 1
+
+
+def test_a_note_goes_out_even_if_its_picture_cannot_be_drawn(project, capfd):
+    p = project()
+    (p.folder / "templates/notes").mkdir(parents=True)
+    (p.folder / "templates/notes/picture.svg").write_text("{% if %}")
+    assert p.run() == []
+    assert [(note.kind, note.picture) for note in p.notes] == [("periodic", {})]
+    assert "No picture of A" in capfd.readouterr().err

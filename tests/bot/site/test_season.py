@@ -17,17 +17,17 @@ from PIL import Image
 
 from bot.commands.hub import export
 from bot.exits import NotPublished
-from bot.notes import pictures
 from bot.report.region import slug
 from bot.site import chart_data as charting
 from tests.projects import Project, after, chart_data, seasonal, soup
 
 FIRST, SECOND = date(2026, 4, 18), date(2026, 5, 2)
+REAL_PICTURES = True
 BASE = "https://example.org/repo/"
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory, small_pictures):
+def site(tmp_path_factory):
     jump = seasonal("JUMP", size=300)
     jump.loc[jump.index[-3:], "new_cases"] *= np.array([1, 2, 2])
     tables = [
@@ -49,9 +49,7 @@ def site(tmp_path_factory, small_pictures):
         backtest_weeks=1,
     )
     project.run(FIRST)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pictures, "SCALE", small_pictures)
-        assert project.run(SECOND, publish=True, base_url=BASE) == []
+    assert project.run(SECOND, publish=True, base_url=BASE) == []
     return project
 
 

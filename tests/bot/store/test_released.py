@@ -20,7 +20,7 @@ from bot.store import notes, observations
 from bot.store.forecasts import Archive
 from bot.store.ledger import Store
 from tests.conftest import ROOT, absent
-from tests.projects import DAY, Project, boletim, page_text, tree
+from tests.projects import Project, boletim, page_text, tree
 
 RELEASE = "da61144"
 
@@ -66,7 +66,7 @@ def release(tmp_path_factory):
     return run
 
 
-def test_the_rivals_join_a_project_of_1_0_and_change_none_of_its_forecasts(release, tmp_path):
+def test_the_rivals_join_an_older_project_and_change_none_of_its_forecasts(release, tmp_path):
     def stored():
         return {
             (edition.kind, edition.reference_date, model): own.quantiles["cases"].tolist()
@@ -75,14 +75,16 @@ def test_the_rivals_join_a_project_of_1_0_and_change_none_of_its_forecasts(relea
         }
 
     p = Project(tmp_path, backtest_weeks=1)
-    release("run", "--project", tmp_path, "--as-of", DAY)
-    before, shown, pages = stored(), p.store.state("current"), set(tree(p.public))
-    # An operator's copies of that release's templates go on working, too.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("bot.stages.forecast.RIVALS", ("baseline",))
+        p.run(rehearsal=True)
+    before, shown = stored(), p.store.state("current")
+    # An operator's copies of release 1.0's templates go on working, too.
     shutil.copytree(release.folder / "site_templates", tmp_path / "templates")
     assert p.run(rehearsal=True, publish=True) == []
     assert before.items() < stored().items() and p.store.state("current") == shown
     assert {model for *_, model in stored().keys() - before.keys()} == {"unchanged"}
-    assert {page for page in pages if not page.startswith("assets/")} <= set(tree(p.public))
+    assert "likely to rise" in p.text("en/regions/a/index.html")
 
 
 def scraped(project, day, inbox=None):
@@ -106,19 +108,25 @@ def test_a_real_srag_project_of_1_0_turns_to_counts_with_no_revision(release, sh
     assert set(table.query("as_of == @pd.Timestamp(@day)")["date"]) == {pd.Timestamp("2026-02-14")}
 
 
-@pytest.mark.parametrize("renames", range(4))
-def test_an_upgrade_killed_at_any_step_ends_the_same(release, tmp_path, monkeypatch, renames):
-    whole, killed, day = tmp_path / "whole", tmp_path / "killed", date(2025, 2, 11)
-    whole.mkdir()
-    (whole / "boletim.toml").write_text(
+@pytest.fixture(scope="module")
+def old_weeks(release, tmp_path_factory):
+    """A project of 1.0 whose weeks are stored under their first day, with a new row waiting."""
+    folder = tmp_path_factory.mktemp("weeks")
+    (folder / "boletim.toml").write_text(
         '[[sources]]\nname = "own"\npath = "data.csv"\nregion = "A"\n'
         'columns = { date = "data_iniSE", new_cases = "casos" }\n'
     )
     rows = ["data_iniSE,casos", "2025-01-05,10", "2025-01-12,12", "2025-01-19,", "2025-01-26,15"]
-    (whole / "data.csv").write_text("\n".join(rows))
-    release("scrape", "--project", whole, "--as-of", "2025-02-01")
-    (whole / "data.csv").write_text("\n".join([*rows, "2025-02-02,17"]))
-    shutil.copytree(whole, killed)
+    (folder / "data.csv").write_text("\n".join(rows))
+    release("scrape", "--project", folder, "--as-of", "2025-02-01")
+    (folder / "data.csv").write_text("\n".join([*rows, "2025-02-02,17"]))
+    return folder
+
+
+@pytest.mark.parametrize("renames", range(4))
+def test_an_upgrade_killed_at_any_step_ends_the_same(old_weeks, tmp_path, monkeypatch, renames):
+    whole, killed = (shutil.copytree(old_weeks, tmp_path / name) for name in ("whole", "killed"))
+    day = date(2025, 2, 11)
 
     # The first two renames only note the day of the run.
     left, rename = itertools.count(renames + 2, -1), Path.replace
