@@ -35,6 +35,7 @@ bench: .venv/.dev $(PEER)/.done
 accuracy: .venv/.dev
 	$(ACCURACY) --calibration
 	$(ACCURACY) --alone
+	$(BIN)/python -m benchmarks.rivals $(SHARED)
 	$(BIN)/python -m benchmarks.left_out $(SHARED)
 	$(BIN)/python -m benchmarks.other_data $(SHARED)
 	$(BIN)/python -m benchmarks.diseases $(SHARED)

@@ -189,10 +189,12 @@ def years(inbox: Path, scratch: Path) -> None:
     settings = tomllib.loads(init.settings_text("municipios"))["forecast"]
     lines = "\n".join(f"{name} = {json.dumps(value)}" for name, value in settings.items())
     project = simulated_project(scratch / "years", 5598, 3 * 365, lines)
-    for day in (LAST_DAY - timedelta(7), LAST_DAY):
+    for label, day in (("first run", LAST_DAY - timedelta(7)), ("retention full", LAST_DAY)):
+        if (project / "store").exists():
+            backdate(project, 7, 8)
         cost = run(project, day, "--workers", 2)
         sizes = (f"{name} {megabytes(project / name):.0f} MB" for name in ("public", "store"))
-        print(f"  {day}: {cost}; {'; '.join(sizes)}")
+        print(f"  {label}: {cost}; {'; '.join(sizes)}")
 
 
 PARTS: dict[str, Callable[[Path, Path], None]] = {

@@ -3,32 +3,31 @@
 import datetime
 import difflib
 import re
-import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 from urllib.parse import urlsplit
 
 import pydantic
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from boletim.series import SERIES, subject
 from bot.holidays import days_off
+from bot.typed import LANGUAGES as LANGUAGES
+from bot.typed import Count, Day, Number, RegionId, Text
+from bot.typed import Language as Language
+from bot.typed import read_toml as read_toml
+from bot.typed import read_typed as read_typed
 from forecast.diseases import DISEASES, disease_named
 from forecast.models import BASELINE, HEADLINE, model_ids
 from forecast.options import Options
 from scrapers import InputError
 from scrapers.settings import SourceSettings
-from scrapers.values.dates import parse_date
-from scrapers.values.numbers import parse_count
-from scrapers.values.text import decode
 
 FILE_NAME = "boletim.toml"
 # The folder that holds a project's topics.
 TOPICS = "topics"
 # A site's own folders, which no topic may take.
 _RESERVED = ("archive", "assets", "data", "en", "examples", "notes", "places", "regions", TOPICS)
-Language = Literal["pt", "en"]
-LANGUAGES: tuple[Language, ...] = ("pt", "en")
 MECHANISTIC = ("ufjf-sird", "ufmg-seir", "jf-nine", "seir", "siqr")
 _DEFAULT = Options()
 # By section: the settings whose default is the disease's, each with its name among the options.
@@ -38,31 +37,6 @@ _OF_THE_DISEASE = {
     | {"model": "scenario_model"},
     "beds": {name: name for name in ("icu_share", "ward_share", "stay_days")},
 }
-
-
-def _day(value: Any) -> Any:
-    return parse_date(value) if isinstance(value, str) else value
-
-
-def _count(value: Any) -> Any:
-    if isinstance(value, float):
-        # TOML has already read 573.285 as a fraction, and 1.000 as one.
-        raise ValueError("write a count without dots, or in quotes")
-    return parse_count(value) if isinstance(value, str) else value
-
-
-def _region_id(value: Any) -> Any:
-    return str(value) if type(value) is int else value
-
-
-def _decimal(value: Any) -> Any:
-    return value.replace(",", ".") if isinstance(value, str) else value
-
-
-def _in_both(value: Any) -> Any:
-    if isinstance(value, dict) and value:
-        return dict.fromkeys(LANGUAGES, next(iter(value.values()))) | value
-    return dict.fromkeys(LANGUAGES, value)
 
 
 def _filled(text: dict[Language, str]) -> dict[Language, str]:
@@ -98,14 +72,6 @@ def web_address(url: str) -> str:
     if parts.scheme not in ("http", "https") or not parts.hostname or parts.query or parts.fragment:
         raise ValueError("write a full address, such as https://example.org/boletim/")
     return url.rstrip("/") + "/"
-
-
-Day = Annotated[datetime.date, BeforeValidator(_day)]
-Count = Annotated[int, BeforeValidator(_count), Field(ge=0)]
-Number = Annotated[float, BeforeValidator(_decimal), Field(allow_inf_nan=False)]
-RegionId = Annotated[str, BeforeValidator(_region_id), Field(min_length=1)]
-# One string for both languages, or { pt = "...", en = "..." }.
-Text = Annotated[dict[Language, str], BeforeValidator(_in_both)]
 
 
 class Section(pydantic.BaseModel):
@@ -336,22 +302,6 @@ class Settings(Section):
             economy=self.forecast.economy,
             **given,
         )
-
-
-def read_typed(path: Path, name: str) -> str:
-    """A file that a person wrote, in any encoding. Text pasted from the web has no-break spaces."""
-    text = decode(path.read_bytes(), name)
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_typed(path, str(path)))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path}: {error}. Text goes in straight quotes, a date is 2020-07-15 or in quotes, "
-            "a decimal is 0.5, and a path is written with / instead of \\."
-        ) from None
 
 
 def load(project: Path) -> Settings:

@@ -105,7 +105,7 @@ class Situation:
 
     @property
     def unrevised(self) -> bool:
-        """Whether it is reported late with no past vintages, so that backtests saw whole weeks."""
+        """Whether it is reported late with no past vintages. Templates of release 1.0 ask."""
         return any(nowcast.method != "revisions" for nowcast in self.region.nowcasts.values())
 
     @property

@@ -36,6 +36,7 @@ from scrapers.harvest.source import describe
 # A task is worth a second or two of pages.
 REGIONS_PER_TASK = 100
 FORECASTS_PER_TASK = 1500
+FEW_TASKS = 3
 MAX_DOUBTS_SHOWN = 100
 
 
@@ -76,7 +77,8 @@ def build_site(
                 for some in _batches(unbuilt, days)
             ),
         ]
-        list(spread(_perform, tasks))
+        # Starting other processes takes longer than a small site does.
+        list((spread if len(tasks) > FEW_TASKS else map)(_perform, tasks))
         downloads.write_regions(frame, snapshot)
         downloads.write_scores(frame, records)
         _write_site_pages(frame, store, snapshot, editions, past, records, notes, doubts, parts)

@@ -4,17 +4,17 @@ Each origin is answered by the edition that a forecast on that day would have us
 error comes from weeks that its edition has learned, and none can narrow the intervals.
 """
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 from scipy.special import ndtri
 
-from forecast.data.region import Array
+from forecast.data.region import Array, Flags
 from forecast.ensemble import editions, network
 from forecast.ensemble.inputs import inputs, scale, usual_course
 from forecast.ensemble.network import KNOTS, MIDDLE, STEPS
 from forecast.ensemble.panel import Panel
-from forecast.model import LEVELS
+from forecast.model import LEVELS, WEEKS
 from forecast.stats.regression import known_or_zero
 
 # From the knots to the hubs' levels, by straight lines between normal scores.
@@ -28,33 +28,46 @@ STILL = 0.02
 # Few lessons had a season that regular. From this correlation of the usual growth with what
 # happened, the usual growth gains weight, up to this share. Assumed.
 REGULAR, USUAL_SHARE = 0.8, 0.4
+# For thousands of regions together, the layers would take a gigabyte.
+REGIONS_AT_ONCE = 256
 
 
 def pretrained(panel: Panel, target: str) -> Array:
     """(regions, origins, WEEKS, KNOTS) quantiles of log(1 + count)."""
     own = panel.series[target]
     series, seen = own.replay, inputs(panel, target)
-    table = np.stack([values.astype(np.float32) for values in seen.values()], axis=-1)
-    origins = table.shape[1]
+    regions, origins = series.level.shape
     by_origin = [
         editions.edition_for(panel.reference_date - timedelta(weeks=origins - 1 - origin))
         for origin in range(origins)
     ]
-    steps = np.zeros((len(table), origins, 1 + STEPS, len(KNOTS)))
+    scales, knots = scale(own), np.empty((regions, origins, WEEKS, len(KNOTS)))
+    for first in range(0, regions, REGIONS_AT_ONCE):
+        rows = slice(first, first + REGIONS_AT_ONCE)
+        some, level = {name: values[rows] for name, values in seen.items()}, series.level[rows]
+        steps = _steps(some, np.isfinite(level), by_origin) * scales[rows, :, None, None]
+        steps[:, :, 1:] += _toward_the_season(some, steps[:, :, 1:, MIDDLE])[..., None]
+        change = _at(steps, known_or_zero(series.ahead[rows]))
+        median = change[..., [MIDDLE]]
+        nowcast = NOWCAST_ERROR_KEPT * series.doubt[rows, :, None, None] * ndtri(KNOTS)
+        around = np.sign(KNOTS - 0.5) * np.hypot(change - median, nowcast)
+        knots[rows] = level[..., None, None] + _grounds(some) * median + around
+    return knots
+
+
+def _steps(seen: dict[str, Array], known: Flags, by_origin: list[date]) -> Array:
+    """(regions, origins, 1 + STEPS, KNOTS) the networks' mean answer, after a step of no change."""
+    table = np.stack([values.astype(np.float32) for values in seen.values()], axis=-1)
+    steps = np.zeros((*known.shape, 1 + STEPS, len(KNOTS)))
     for edition in set(by_origin):
-        asked = np.isfinite(series.level) & [one == edition for one in by_origin]
+        asked = known & [one == edition for one in by_origin]
+        rows = table[asked]
         answers = [
-            network.quantiles(network.parts(network.layers(weights, table[asked])[-1]))
+            network.quantiles(network.parts(network.layers(weights, rows)[-1]))
             for weights in editions.networks(edition, tuple(seen))
         ]
         steps[asked, 1:] = np.mean(answers, axis=0)
-    steps *= scale(own)[..., None, None]
-    steps[:, :, 1:] += _toward_the_season(seen, steps[:, :, 1:, MIDDLE])[..., None]
-    change = _at(steps, known_or_zero(series.ahead))
-    median = change[..., [MIDDLE]]
-    nowcast = NOWCAST_ERROR_KEPT * series.doubt[..., None, None] * ndtri(KNOTS)
-    around = np.sign(KNOTS - 0.5) * np.hypot(change - median, nowcast)
-    return np.asarray(series.level[..., None, None] + _grounds(seen) * median + around)
+    return steps
 
 
 def _toward_the_season(seen: dict[str, Array], medians: Array) -> Array:
