@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from boletim.series import EVENTS
+from boletim.series import EVENTS, TARGETS
 from forecast.data.region import Array, Known, Region
 from forecast.options import Options
 
@@ -116,6 +116,14 @@ class _EachRegion:
 def regional_model(model_id: str, forecaster: RegionForecaster) -> Model:
     """A model that fits each region apart. `forecaster` raises NoForecast to decline one."""
     return Model(model_id, _EachRegion(model_id, forecaster))
+
+
+def by_target(quantiles: Callable[[str], Array | None], refusal: NoForecast) -> Prediction:
+    """The targets for which there are `quantiles`; with none, the refusal is raised."""
+    found = {target: rows for target in TARGETS if (rows := quantiles(target)) is not None}
+    if not found:
+        raise refusal
+    return Prediction(found)
 
 
 def generator(seed: int, *labels: str) -> np.random.Generator:

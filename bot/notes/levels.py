@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from boletim.series import ACTIVITY
 from bot.report import sentences
+from bot.report.cards import cards
 from bot.report.level_sentences import RANKS
 from bot.report.project import Snapshot
 from bot.report.region import FEW, Situation
@@ -68,7 +69,11 @@ def _note(
         title[language] = words(
             f"note.level_{state}", region=situation.names[language], level=words(f"level.{level}")
         )
-        summary[language] = f"{answer.level}. {answer.level_detail}"
+        summary[language] = " ".join(
+            f"{card.heading}. {card.text}"
+            for card in cards(situation, answer, words)
+            if not card.style.startswith("risk")
+        )
         body[language] = renderer.render("notes/level.html", s=situation, answer=answer)
     return Note(
         id=f"{snapshot.today}-{level.replace('_', '-')}-{situation.slug}",

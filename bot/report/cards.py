@@ -24,6 +24,8 @@ def cards(situation: Situation, answer: Answer, words: Words) -> list[Card]:
     if situation.stopped:
         return [Card("trend-none", answer.trend, answer.expectation)]
     doubt = Card("risk-medium", words("unconfirmed.title"), answer.unconfirmed)
+    if situation.collapse:
+        return [doubt]
     found = [
         doubt if answer.unconfirmed else None,
         _level(situation, answer, words),
@@ -44,6 +46,8 @@ def _level(situation: Situation, answer: Answer, words: Words) -> Card | None:
             usual=words.about(own.usual or 0),
         )
     ]
+    if own.value < own.thresholds.get(own.level, 0):
+        parts.append(words("card.held"))
     for name in RANKS[RANKS.index(own.level) + 1 :][:1]:
         chance = words.chance(situation.level_chances(situation.lead)[name])
         parts.append(words("card.next", level=words(f"level.{name}"), chance=chance))

@@ -15,8 +15,15 @@ def level(situation: Situation, words: Words) -> tuple[str, str]:
     chances, details = situation.level_chances(target), []
     if own.usual is not None:
         details.append(
-            words("level.usual", value=words.about(own.value), usual=words.about(own.usual))
+            words(
+                "level.usual",
+                value=words.about(own.value),
+                unit=words(f"short.{target}"),
+                usual=words.about(own.usual),
+            )
         )
+    if own.value < own.thresholds.get(own.level, 0):
+        details.append(words("card.held"))
     for name in RANKS[RANKS.index(own.level) + 1 :][:1]:
         threshold = words.number(own.thresholds[name])
         details.append(

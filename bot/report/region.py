@@ -39,12 +39,13 @@ AS_PUBLISHED = 0.15
 BLIP = 1.2
 # A week within this factor of what past seasons had is usual for the time of year; assumed.
 UNUSUAL = 1.3
-_TRENDS: Mapping[str, Trend] = {
-    "very_likely": "rising_surely",
-    "likely": "rising",
-    "even": "unclear",
-    "unlikely": "falling",
-    "very_unlikely": "falling_surely",
+# No epidemic falls to this share of itself in a week. Such a fall is in doubt for so many weeks.
+COLLAPSE, COLLAPSE_WEEKS = 0.15, 8
+_TRENDS: Mapping[tuple[str, bool], Trend] = {
+    ("very_likely", True): "rising_surely",
+    ("likely", True): "rising",
+    ("likely", False): "falling",
+    ("very_likely", False): "falling_surely",
 }
 _RISKS: Mapping[str, Risk] = {"very_likely": "high", "likely": "high", "even": "medium"}
 
@@ -120,6 +121,28 @@ class Situation:
     def lead(self) -> str | None:
         return next((t for t in LEADS if t in self.quantiles and self.level(t)), None)
 
+    @cached_property
+    def collapse(self) -> tuple[date, float, float] | None:
+        """The week in which a late series all but vanished, with the count before and its own.
+
+        No check doubts its last weeks, since they are estimates; yet reports may have stopped.
+        """
+        if self.stopped or not self.lead or self.lead not in self.region.nowcasts:
+            return None
+        counted = published(self.region, self.lead)
+        open_weeks = self.late_weeks(self.lead)
+        first = (min(open_weeks) - self.region.start).days
+        weeks = np.r_[counted[first - 7 :: -7][:4][::-1], [q[MEDIAN] for q in open_weeks.values()]]
+        for back in range(1, min(len(weeks), COLLAPSE_WEEKS + 1)):
+            before, since = weeks[-back - 1], weeks[-back:]
+            if before >= SMALL_COUNT and since.max() < COLLAPSE * before:
+                return max(open_weeks) - timedelta(weeks=back - 1), float(before), float(since[0])
+        return None
+
+    @property
+    def in_doubt(self) -> bool:
+        return self.lead in self.unconfirmed or self.collapse is not None
+
     def week(self, target: str, horizon: int) -> Array:
         """The headline's quantiles at a horizon."""
         return np.asarray(self.quantiles[target][horizon - WEEKS - 1])
@@ -176,6 +199,8 @@ class Situation:
     @cached_property
     def growth(self) -> float | None:
         """The median change of the lead series in two weeks, where there is enough to change."""
+        if self.collapse:
+            return None
         if not self.lead or not (level := self.level(self.lead)) or level.value < FEW:
             return None
         return float(self.week(self.lead, 2)[MEDIAN] / level.value - 1)
@@ -183,7 +208,7 @@ class Situation:
     @cached_property
     def rise_chance(self) -> float | None:
         """That the lead series is higher in two weeks than now, where the data can tell."""
-        if not self.lead or self.lead in self.unconfirmed or not (level := self.level(self.lead)):
+        if not self.lead or self.in_doubt or not (level := self.level(self.lead)):
             return None
         week = self.week(self.lead, 2)
         if max(level.value, week[MEDIAN]) < FEW:
@@ -195,13 +220,15 @@ class Situation:
     @cached_property
     def trend(self) -> Trend:
         if self.rise_chance is not None:
-            return _TRENDS[likelihood(self.rise_chance)]
-        return "none" if not self.lead else "unclear" if self.lead in self.unconfirmed else "low"
+            # A fall is worded as a rise of the same chance would be.
+            word = likelihood(max(self.rise_chance, 1 - self.rise_chance))
+            return _TRENDS.get((word, self.rise_chance > 0.5), "unclear")
+        return "none" if not self.lead else "unclear" if self.in_doubt else "low"
 
     @cached_property
     def rate(self) -> float | None:
         """The lead series' latest value for every 100,000 inhabitants."""
-        if self.stopped or not self.lead or not self.region.population:
+        if self.stopped or self.collapse or not self.lead or not self.region.population:
             return None
         level = self.level(self.lead)
         return 1e5 * level.value / self.region.population if level else None
@@ -237,7 +264,7 @@ class Situation:
     def standing(self) -> Standing | None:
         """That of the lead series, if it has a level."""
         own = self.standings.get(self.lead or "")
-        return own if own and own.level else None
+        return own if own and own.level and not self.collapse else None
 
     def level_chances(self, target: str) -> Mapping[str, float]:
         assert self.outlook

@@ -139,7 +139,12 @@ def _unconfirmed(situation: Situation, words: Words) -> str:
                 confirmed=words.number(doubt.confirmed),
             )
         )
-    return " ".join([*sentences, words("unconfirmed.meanwhile")] if sentences else [])
+    sentences += [words("unconfirmed.meanwhile")] * bool(sentences)
+    if situation.collapse:
+        day, before, after = situation.collapse
+        figures = {"before": words.about(before), "after": words.about(after)}
+        sentences.append(words("unconfirmed.collapse", date=words.day(day), **figures))
+    return " ".join(sentences)
 
 
 def _trend(situation: Situation, words: Words) -> str:

@@ -6,10 +6,9 @@ changes, with either sign, cut at zero.
 
 import numpy as np
 
-from boletim.series import TARGETS
 from forecast.data.region import Array, Known, Region
 from forecast.data.targets import published
-from forecast.model import WEEKS, NoForecast, Prediction, regional_model
+from forecast.model import WEEKS, NoForecast, Prediction, by_target, regional_model
 from forecast.options import Options
 from forecast.stats.paths import of_ordered
 
@@ -19,14 +18,13 @@ LATE_WEEKS = 3
 
 
 def predict(region: Region, known: Known, options: Options, rng: np.random.Generator) -> Prediction:
-    walks = {target: _walk(region, target, rng) for target in TARGETS if region.usable(target)}
-    quantiles = {target: walk for target, walk in walks.items() if walk is not None}
-    if not quantiles:
-        raise NoForecast("too_little_data", "needs two weekly values")
-    return Prediction(quantiles)
+    refusal = NoForecast("too_little_data", "needs two weekly values")
+    return by_target(lambda target: _walk(region, target, rng), refusal)
 
 
 def _walk(region: Region, target: str, rng: np.random.Generator) -> Array | None:
+    if not region.usable(target):
+        return None
     values = published(region, target)
     late = target in region.nowcasts
     seen = np.flatnonzero(np.isfinite(values[: len(values) - 7 * LATE_WEEKS * late]))

@@ -6,9 +6,8 @@ It takes the seasons that set the levels, so the pandemic and older definitions 
 import numpy as np
 from scipy.special import stdtrit
 
-from boletim.series import TARGETS
 from forecast.data.region import Array, Known, Region
-from forecast.model import LEVELS, WEEKS, NoForecast, Prediction, regional_model
+from forecast.model import LEVELS, WEEKS, NoForecast, Prediction, by_target, regional_model
 from forecast.options import Options
 from forecast.past_seasons import FEWEST_SEASONS, seasons_of
 
@@ -18,10 +17,8 @@ _SCORES = stdtrit(8, LEVELS)
 
 
 def predict(region: Region, known: Known, options: Options, rng: np.random.Generator) -> Prediction:
-    quantiles = {target: rows for target in TARGETS if (rows := _usual(region, target)) is not None}
-    if not quantiles:
-        raise NoForecast("not_applicable", "needs two past seasons")
-    return Prediction(quantiles)
+    refusal = NoForecast("not_applicable", "needs two past seasons")
+    return by_target(lambda target: _usual(region, target), refusal)
 
 
 def _usual(region: Region, target: str) -> Array | None:

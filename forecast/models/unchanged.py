@@ -7,7 +7,6 @@ its range comes from recent changes alone, on the log scale.
 import numpy as np
 from scipy.special import stdtrit
 
-from boletim.series import TARGETS
 from forecast.data.region import Array, Known, Region
 from forecast.model import (
     LEVELS,
@@ -15,6 +14,7 @@ from forecast.model import (
     WEEKS,
     NoForecast,
     Prediction,
+    by_target,
     last_weeks,
     regional_model,
 )
@@ -26,10 +26,8 @@ _SCORES = stdtrit(8, LEVELS)
 
 
 def predict(region: Region, known: Known, options: Options, rng: np.random.Generator) -> Prediction:
-    quantiles = {target: rows for target in TARGETS if (rows := _walk(region, target)) is not None}
-    if not quantiles:
-        raise NoForecast("too_little_data", "needs two weekly values")
-    return Prediction(quantiles)
+    refusal = NoForecast("too_little_data", "needs two weekly values")
+    return by_target(lambda target: _walk(region, target), refusal)
 
 
 def _walk(region: Region, target: str) -> Array | None:

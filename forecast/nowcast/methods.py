@@ -28,6 +28,8 @@ VINTAGES_OVER_PUBLISHER = 8
 # A week is shown as a nowcast while it is expected to change by more than this share.
 UNSETTLED = 0.05
 MIN_ROWS = 2
+# How far above its count an incomplete week may end, as a deviation of the logarithm. Assumed.
+STILL_TO_COME = 0.3
 # Regions completed together: enough to learn from, few enough to bound memory.
 BATCH = 500
 
@@ -190,11 +192,19 @@ def _from_publisher(region: Region, name: str, incomplete: int) -> Region:
 
 
 def _leaving_out(region: Region, name: str, incomplete: int) -> Region:
-    gap = region.silence(name) + 7 * incomplete
+    """Reports only add to a week, so one that already exceeds the last whole week is kept."""
+    silence = region.silence(name)
+    counted = published(region, name)[::-1][silence::7][: incomplete + 1]
+    whole = counted[incomplete] if len(counted) > incomplete else np.nan
+    dropped = int(min(np.flatnonzero(counted[:incomplete] > whole), default=incomplete))
+    gap, kept = silence + 7 * dropped, incomplete - dropped
     daily = region.daily[name].copy()
     daily[max(len(daily) - gap, 0) :] = np.nan
     weeks = _weekly(daily, name, gap)
-    nowcast = _extended("left_out", weeks, np.zeros(len(weeks)), np.empty((0, len(LEVELS))), gap)
+    doubts = np.where(np.arange(len(weeks)) < kept, STILL_TO_COME, 0.0)
+    above = np.exp(STILL_TO_COME * np.maximum(ndtri(LEVELS), 0))
+    given = np.round(np.nan_to_num(weeks[:kept, None]) * above)
+    nowcast = _extended("left_out", weeks, doubts, given, gap)
     return replace(
         region,
         daily={**region.daily, name: daily},

@@ -213,3 +213,15 @@ def test_a_rehearsal_is_never_out_of_date_and_has_issued_nothing(project, tmp_pa
     assert "Rehearsal" in page.main.get_text() and not page.select(".stale")
     with pytest.raises(NotPublished, match="--recomputed"):
         export(p.folder, tmp_path / "hub", "issued")
+
+
+def test_a_late_series_that_vanishes_is_no_good_news(project):
+    table = seasonal()
+    table.loc[table.index[-4:], "new_cases"] = [2, 0, 0, 0]
+    estimate = table["new_cases"].where(table.index >= table.index[-6])
+    bounds = {"cases_estimate_low": estimate, "cases_estimate_high": estimate + 3}
+    p = project(table.assign(cases_estimate=estimate, **bounds), rest='disease = "dengue"')
+    p.run(SECOND, publish=True)
+    (card,) = cards(p, "A")
+    assert "In the week to 11 Apr" in card and "stop in reporting" in card
+    assert "in doubt" in p.text("en/index.html")

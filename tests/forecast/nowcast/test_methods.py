@@ -157,3 +157,12 @@ def test_a_new_case_definition_in_a_late_series_is_not_taken_for_a_delay():
     redefined = one_download(FLAT, 29).assign(as_of=week(29))
     rows = pd.concat([FLAT, redefined.assign(cases=redefined["cases"] * 2)])
     assert seen(rows, 29).nowcasts["cases"].quantiles[:, MEDIAN] == pytest.approx(2000, rel=0.15)
+
+
+@pytest.mark.parametrize(("last", "expected"), [((12, 13), [12, 13]), ((16, 2), [16, 16])])
+def test_an_incomplete_week_is_never_estimated_under_what_it_already_has(last, expected):
+    rows = pd.DataFrame({"date": map(week, range(20)), "region": "A", "icu": [5] * 18 + [*last]})
+    nowcast = seen(rows.assign(incomplete_weeks=2), 19).nowcasts["icu"]
+    assert (nowcast.quantiles[:, MEDIAN] >= last).all()
+    assert nowcast.quantiles[:, MEDIAN] == pytest.approx(expected, rel=0.4)
+    assert (nowcast.quantiles[:, -1] > nowcast.quantiles[:, MEDIAN]).all()
