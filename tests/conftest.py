@@ -1,5 +1,6 @@
 """Fixtures for what a checkout may lack: the real published files and Chromium."""
 
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -9,6 +10,15 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 # As the command does, and before numpy loads: test processes would otherwise fight for the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000, 20, 100)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_waiting_for_the_disk():
+    """No test cuts the power."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", lambda descriptor: None)
+        yield
 
 
 def absent(reason):

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import PurePosixPath
 
 import vl_convert
@@ -25,7 +25,7 @@ def write_assets(frame: Frame, with_charts: bool = True) -> Frame:
         contents |= {name: renderer.source(name) for name in COPIED}
         if with_charts:
             contents[f"specs-{language}.js"] = _specs(renderer.words)
-        contents[f"preview-{language}.png"] = vl_convert.svg_to_png(renderer.render("preview.svg"))
+        contents[f"preview-{language}.png"] = _png(renderer.render("preview.svg"))
     return replace(
         frame, assets={name: write_asset(frame, name, c) for name, c in contents.items()}
     )
@@ -36,6 +36,11 @@ def _specs(words: Words) -> str:
     labels = {key.removeprefix("field."): words(key) for key in sorted(keys)}
     shared = {"specs": charts.specs(words), "labels": labels}
     return f"window.boletim={json.dumps(shared, separators=(',', ':'))}"
+
+
+@lru_cache(maxsize=8)
+def _png(svg: str) -> bytes:
+    return vl_convert.svg_to_png(svg)
 
 
 @cache

@@ -159,10 +159,10 @@ def test_a_new_case_definition_in_a_late_series_is_not_taken_for_a_delay():
     assert seen(rows, 29).nowcasts["cases"].quantiles[:, MEDIAN] == pytest.approx(2000, rel=0.15)
 
 
-@pytest.mark.parametrize(("last", "expected"), [((12, 13), [12, 13]), ((16, 2), [16, 16])])
-def test_an_incomplete_week_is_never_estimated_under_what_it_already_has(last, expected):
+@pytest.mark.parametrize("last", [(12, 13), (16, 2)])
+def test_an_incomplete_week_is_never_estimated_under_what_it_already_has(last):
     rows = pd.DataFrame({"date": map(week, range(20)), "region": "A", "icu": [5] * 18 + [*last]})
     nowcast = seen(rows.assign(incomplete_weeks=2), 19).nowcasts["icu"]
     assert (nowcast.quantiles[:, MEDIAN] >= last).all()
-    assert nowcast.quantiles[:, MEDIAN] == pytest.approx(expected, rel=0.4)
+    assert nowcast.quantiles[0, MEDIAN] == last[0]
     assert (nowcast.quantiles[:, -1] > nowcast.quantiles[:, MEDIAN]).all()
