@@ -4,7 +4,7 @@ BIN := .venv/bin
 SHARED ?= ../shared
 # Pinned versions. They live in the package because `boletim init` gives them to each project.
 PINS := bot/starter/constraints.txt
-INSTALL := $(BIN)/pip install --quiet --only-binary :all: --no-compile
+INSTALL := $(BIN)/pip install --quiet --only-binary :all:
 PEER := .venv/peer
 ACCURACY := $(BIN)/python -m benchmarks.accuracy $(SHARED)
 MEMBERS := pretrained trend renewal pooled-linear pooled-kernel
@@ -15,7 +15,9 @@ PUBLISHED := ufjf-sird ufmg-seir jf-nine seir siqr
 demo: .venv/.demo
 	$(BIN)/boletim demo
 
+# Many tests start a process, which should not compile the source even where Python saves no bytecode.
 test: .venv/.dev
+	$(BIN)/python -m compileall -q boletim bot forecast scrapers
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-slow: .venv/.dev
