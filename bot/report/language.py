@@ -82,6 +82,9 @@ class Words:
         return self.number(value, 1) if value < 10 else self.about(value)
 
     def span(self, low: float, high: float) -> str:
+        """A range. One that rounding would shrink to a point is rounded outwards instead."""
+        if high - low >= 1 and _rounded(low) == _rounded(high):
+            low, high = low - low % _step(low), high + -high % _step(high)
         return self("format.span", low=self.about(low), high=self.about(high))
 
     def percent(self, share: float) -> str:
@@ -147,8 +150,14 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield f"{prefix}{key}", value
 
 
+def _step(value: float) -> int:
+    """What a unit of the second significant digit is worth."""
+    return 1 if value < 100 else int(10 ** (int(math.log10(value)) - 1))
+
+
 def _rounded(value: float) -> int:
-    return int(round(float(value), 0 if value < 100 else 1 - int(math.log10(value))))
+    step = _step(value)
+    return step * round(float(value) / step)
 
 
 @lru_cache(maxsize=1 << 16)

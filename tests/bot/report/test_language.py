@@ -23,6 +23,14 @@ def test_numbers_and_dates_are_local_and_rounded_to_what_is_known(tmp_path):
     assert [pt.counted("beds", n) for n in (1, 1200)] == ["1 leito", "1.200 leitos"]
 
 
+def test_rounding_never_turns_a_range_into_a_point(tmp_path):
+    en = Words("en", Site(), tmp_path)
+    assert en.span(2_790, 2_840) == "2,700 to 2,900"
+    assert en.span(996, 1_040) == "990 to 1,100"
+    assert en.span(2_740, 2_840) == "2,700 to 2,800"
+    assert (en.span(0, 0.2), en.span(2_790, 2_790)) == ("0 to 0", "2,800 to 2,800")
+
+
 def test_words_follow_the_probability_as_it_is_printed():
     words = [likelihood(p) for p in (0.07, 0.08, 0.33, 0.63, 0.88)]
     assert words == ["very_unlikely", "unlikely", "even", "likely", "very_likely"]
