@@ -65,7 +65,14 @@ def build_site(
         )
         records = record.records(snapshot, editions, (out, folder))
         past = record.past_forecasts(editions)
+        downloads.write_regions(frame, snapshot)
+        downloads.write_scores(frame, records)
+        _write_site_pages(frame, store, snapshot, editions, past, records, notes, doubts, parts)
+        if front is not None:
+            write_summary(frame, snapshot, notes)
         regions = _region_tasks(snapshot, past, records, notes, doubts)
+        # The scores are a large site's largest table: done with them, it has room for the workers.
+        del records
         archive = ArchiveTask(editions, names, shared_beds)
         unbuilt = archive_pages.carry_over(frame, archive, out)
         days = max(1, FORECASTS_PER_TASK // len(snapshot.situations))
@@ -79,11 +86,6 @@ def build_site(
         ]
         # Starting other processes takes longer than a small site does.
         list((spread if len(tasks) > FEW_TASKS else map)(_perform, tasks))
-        downloads.write_regions(frame, snapshot)
-        downloads.write_scores(frame, records)
-        _write_site_pages(frame, store, snapshot, editions, past, records, notes, doubts, parts)
-        if front is not None:
-            write_summary(frame, snapshot, notes)
 
 
 def _perform(task: Callable[[], None]) -> None:
