@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -65,7 +65,7 @@ def carry_over(frame: Frame, task: ArchiveTask, last_build: Path) -> list[Editio
 
 def write_archive(frame: Frame, task: ArchiveTask) -> None:
     writers = frame.writers()
-    for edition in task.editions:
+    for edition in (replace(one, outlooks=one.read()) for one in task.editions):
         downloads.write_history(frame, edition)
         outlooks = [edition.outlooks[r] for r in task.regions if r in edition.outlooks]
         by_target = {t: [o for o in outlooks if t in o.quantiles] for t in TARGETS}

@@ -70,14 +70,21 @@ def build_site(
         _write_site_pages(frame, store, snapshot, editions, past, records, notes, doubts, parts)
         if front is not None:
             write_summary(frame, snapshot, notes)
-        regions = _region_tasks(snapshot, past, records, notes, doubts)
+        regions = _batches(_region_tasks(snapshot, past, records, notes, doubts), REGIONS_PER_TASK)
+        own_records = [
+            {kind: own.of([task.situation.id for task in some]) for kind, own in records.items()}
+            for some in regions
+        ]
         # The scores are a large site's largest table: done with them, it has room for the workers.
         del records
         archive = ArchiveTask(editions, names, shared_beds)
         unbuilt = archive_pages.carry_over(frame, archive, out)
         days = max(1, FORECASTS_PER_TASK // len(snapshot.situations))
         tasks = [
-            *(partial(write_regions, frame, some) for some in _batches(regions, REGIONS_PER_TASK)),
+            *(
+                partial(_write_regions, frame, *own)
+                for own in zip(regions, own_records, strict=True)
+            ),
             *(partial(downloads.write_part, frame, part) for part in parts),
             *(
                 partial(write_archive, frame, replace(archive, editions=some))
@@ -90,6 +97,14 @@ def build_site(
 
 def _perform(task: Callable[[], None]) -> None:
     task()
+
+
+def _write_regions(
+    frame: Frame, tasks: Sequence[RegionTask], records: Mapping[Kind, Record]
+) -> None:
+    """Scores become rows only here, a few regions at a time, since rows take far more memory."""
+    scored = record.by_region(records)
+    write_regions(frame, [replace(t, record=scored.get(t.situation.id, {})) for t in tasks])
 
 
 def _batches(items: Sequence[Any], size: int) -> list[Sequence[Any]]:
@@ -110,13 +125,13 @@ def _region_tasks(
     own_doubts: dict[str, list[Mapping[str, Any]]] = {}
     for doubt in doubts:
         own_doubts.setdefault(doubt["region"], []).append(doubt)
-    scored, trust = record.by_region(records), record.by_word(records)
+    trust = record.by_word(records)
     return [
         RegionTask(
             situation=situation,
             parent=links.get(situation.region.parent or ""),
             children=children.get(region, []),
-            record=scored.get(region, {}),
+            record={},
             warnings=trust.get(likelihood(situation.icu_chance() or 0)),
             past=past.get(region, {}),
             notes=feeds.region_notes(notes, region),

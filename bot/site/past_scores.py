@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import timedelta
-from itertools import groupby
+from itertools import groupby, islice
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +18,7 @@ FOLDER = ".boletim-scores"
 RULES = (score, score_warnings, score_levels)
 # Younger forecasts are still gaining outcomes, so their scores are not worth keeping.
 SETTLING = timedelta(weeks=5)
+OUTLOOKS_AT_ONCE = 2000
 
 
 def scored(
@@ -32,7 +33,10 @@ def scored(
             parts.append(_kept(snapshot, month, *builds))
         else:
             recent += month
-    parts.append(_computed(snapshot, recent))
+    return _joined([*parts, _computed(snapshot, recent)])
+
+
+def _joined(parts: Sequence[list[pd.DataFrame]]) -> list[pd.DataFrame]:
     return [
         pd.concat([table for table in tables if len(table)] or tables[-1:], ignore_index=True)
         for tables in zip(*parts, strict=True)
@@ -57,10 +61,13 @@ def _kept(snapshot: Snapshot, month: list[Edition], last: Path, this: Path) -> l
 
 
 def _computed(snapshot: Snapshot, editions: Sequence[Edition]) -> list[pd.DataFrame]:
-    outlooks = [
+    outlooks = (
         outlook
         for edition in editions
-        for outlook in edition.outlooks.values()
+        for outlook in edition.read().values()
         if outlook.region in snapshot.situations
-    ]
-    return [rule(outlooks, snapshot.truth) for rule in RULES]
+    )
+    parts: list[list[pd.DataFrame]] = []
+    while (some := list(islice(outlooks, OUTLOOKS_AT_ONCE))) or not parts:
+        parts.append([rule(some, snapshot.truth) for rule in RULES])
+    return _joined(parts)

@@ -1,6 +1,6 @@
 """The track record. Forecasts issued at the time and recomputed ones are scored apart, always."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
@@ -16,10 +16,7 @@ from bot.report.project import Snapshot
 from bot.site.past_scores import scored
 from bot.store.forecasts import KINDS, Edition, Kind
 from forecast.data.region import Array
-from forecast.evaluation.scores import (
-    against_hardest,
-    summarise,
-)
+from forecast.evaluation.scores import against_hardest, summarise
 from forecast.models import BASELINE, HEADLINE
 
 # What counts as "lately" on a region's page, and the fewest forecasts that say anything.
@@ -50,6 +47,10 @@ class Record:
     @cached_property
     def headline(self) -> pd.DataFrame:
         return self.scores[self.scores["model_id"] == HEADLINE]
+
+    def of(self, regions: Collection[str]) -> "Record":
+        """Only what these regions' own pages need."""
+        return Record(self.headline[self.headline["location"].isin(regions)], pd.DataFrame())
 
     def part(self, hindsight: bool) -> "Record":
         """The forecasts that saw whole weeks too soon, or the others, which alone show skill."""
@@ -128,7 +129,8 @@ def by_region(found: Mapping[Kind, Record]) -> dict[str, dict[Kind, dict[str, An
     """For each region and kind: summaries by target, the recent one, and the last weeks' rows."""
     result: dict[str, dict[Kind, dict[str, Any]]] = {}
     for kind, record in found.items():
-        headline = record.headline
+        if (headline := record.headline).empty:
+            continue
         fair = headline[~headline["hindsight"]]
         ends = pd.to_datetime(fair["target_end_date"])
         last = ends.groupby(fair["location"]).transform("max")
@@ -177,7 +179,7 @@ def past_forecasts(editions: Sequence[Edition]) -> dict[str, Past]:
                 offered.append(edition)
             weeks.add(week)
         for edition in offered[:MAX_PAST_DATES]:
-            for region, outlook in edition.outlooks.items():
+            for region, outlook in edition.read().items():
                 if outlook.quantiles:
                     dates = result.setdefault(region, {}).setdefault(kind, [])
                     dates.append((edition.reference_date, outlook.quantiles))

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import astuple, dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -21,7 +22,7 @@ Kind = Literal["issued", "recomputed"]
 KINDS: tuple[Kind, ...] = ("issued", "recomputed")
 # About 10 MB a file.
 REGIONS_PER_FILE = 2000
-# Years of editions are held at once, and these fields would be most of their memory.
+# No score or table of past forecasts needs these fields, which are most of an outlook.
 _WITHOUT_DETAIL: dict[str, Any] = {"parameters": {}, "effect": None, "chances": {}}
 
 
@@ -33,6 +34,10 @@ class Edition:
     reference_date: date
     outlooks: Mapping[str, Outlook]
     checksum: str
+
+    def read(self) -> dict[str, Outlook]:
+        """`outlooks`, without keeping them: a large site's editions do not all fit in memory."""
+        return dict(copy(self.outlooks))
 
 
 class _Outlooks(Mapping[str, Outlook]):
