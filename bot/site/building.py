@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from bot.report import status
 from bot.report.language import likelihood
 from bot.report.project import Snapshot
@@ -36,7 +38,7 @@ from scrapers.harvest.source import describe
 # A task is worth a second or two of pages.
 REGIONS_PER_TASK = 100
 FORECASTS_PER_TASK = 1500
-FEW_TASKS = 3
+FEW_TASKS = 2
 MAX_DOUBTS_SHOWN = 100
 
 
@@ -47,9 +49,6 @@ def build_site(
     editions = snapshot.archive.editions()
     notes = stored_notes.load(store)
     doubts = record.rows(status.doubts(store, snapshot.settings))
-    parts = downloads.parts(snapshot)
-    names = {s.id: (s.slug, s.names) for s in overview.listed(snapshot)}
-    shared_beds = frozenset(r for r in names if snapshot.situations[r].icu_state == "shared")
 
     with staged(out) as folder:
         frame = write_assets(
@@ -63,6 +62,8 @@ def build_site(
                 front,
             )
         )
+        # First, since these need no scores, and a large site has not the memory for both at once.
+        parts = _write_data(frame, snapshot, editions, out, spread)
         records = record.records(snapshot, editions, (out, folder))
         past = record.past_forecasts(editions)
         downloads.write_regions(frame, snapshot)
@@ -75,24 +76,35 @@ def build_site(
             {kind: own.of([task.situation.id for task in some]) for kind, own in records.items()}
             for some in regions
         ]
-        # The scores are a large site's largest table: done with them, it has room for the workers.
         del records
-        archive = ArchiveTask(editions, names, shared_beds)
-        unbuilt = archive_pages.carry_over(frame, archive, out)
-        days = max(1, FORECASTS_PER_TASK // len(snapshot.situations))
-        tasks = [
-            *(
-                partial(_write_regions, frame, *own)
-                for own in zip(regions, own_records, strict=True)
-            ),
-            *(partial(downloads.write_part, frame, part) for part in parts),
-            *(
-                partial(write_archive, frame, replace(archive, editions=some))
-                for some in _batches(unbuilt, days)
-            ),
-        ]
-        # Starting other processes takes longer than a small site does.
-        list((spread if len(tasks) > FEW_TASKS else map)(_perform, tasks))
+        batches = zip(regions, own_records, strict=True)
+        _share_out([partial(_write_regions, frame, *batch) for batch in batches], spread)
+
+
+def _write_data(
+    frame: Frame, snapshot: Snapshot, editions: Sequence[Edition], out: Path, spread: Mapper
+) -> list[downloads.Part]:
+    """The downloads and the past forecasts' files. The parts come back without their rows."""
+    names = {s.id: (s.slug, s.names) for s in overview.listed(snapshot)}
+    shared_beds = frozenset(r for r in names if snapshot.situations[r].icu_state == "shared")
+    archive = ArchiveTask(editions, names, shared_beds)
+    unbuilt = archive_pages.carry_over(frame, archive, out)
+    days = max(1, FORECASTS_PER_TASK // len(snapshot.situations))
+    parts = downloads.parts(snapshot)
+    tasks = [
+        *(partial(downloads.write_part, frame, part) for part in parts),
+        *(
+            partial(write_archive, frame, replace(archive, editions=some))
+            for some in _batches(unbuilt, days)
+        ),
+    ]
+    _share_out(tasks, spread)
+    return [replace(part, observations=pd.DataFrame()) for part in parts]
+
+
+def _share_out(tasks: Sequence[Callable[[], None]], spread: Mapper) -> None:
+    # Starting other processes takes longer than a small site does.
+    list((spread if len(tasks) > FEW_TASKS else map)(_perform, tasks))
 
 
 def _perform(task: Callable[[], None]) -> None:
