@@ -12,6 +12,7 @@ from bot.console import say
 from bot.exits import NotPublished
 from bot.settings import Settings, load, web_address
 from bot.site import freshness
+from bot.site.publishing import NEAR_PAGES_LIMIT, site_size
 from bot.stages import scrape as scraping
 from bot.stages import select_sources
 from bot.stages.select_sources import Dataset
@@ -220,5 +221,7 @@ def _publish(job: Job, store: Store, snapshot: "Snapshot") -> None:
     say("Building the site")
     with mapper(job.workers, label="Writing pages") as spread:
         build_site(store, snapshot, job.site, spread, job.front)
+    if (size := site_size(job.site)) > NEAR_PAGES_LIMIT:
+        say(f"Check: the site has {size / 1e6:,.0f} MB, and GitHub Pages takes 1 GB; see keep_days")
     count = len(snapshot.situations)
     print(f"Published {count} region{'s' * (count != 1)}: {job.site / 'index.html'}")

@@ -7,6 +7,7 @@ import shutil
 import tomllib
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from importlib import metadata, resources
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -137,6 +138,7 @@ def _write_new(
         shutil.copyfile(file, folder / path)
 
 
+@cache
 def _own_wheel() -> tuple[str, bytes]:
     """This very Boletim as a wheel, so that the project installs it wherever it came from."""
     installed = metadata.distribution("boletim")

@@ -15,6 +15,11 @@ class _Handler(SimpleHTTPRequestHandler):
     def log_message(self, format: str, *args: object) -> None:
         """Requests are not logged."""
 
+    def handle(self) -> None:
+        # A browser that leaves in the middle of a page is no error.
+        with suppress(ConnectionError):
+            super().handle()
+
     def send_error(self, code: int, message: str | None = None, explain: str | None = None) -> None:
         """Answer a missing page as GitHub Pages does, with the site's own 404.html."""
         page = Path(self.directory) / "404.html"

@@ -1,4 +1,4 @@
-"""A note when a region's ICU risk crosses the threshold, and one when it has clearly passed."""
+"""A note when a region's ICU risk crosses the threshold, and one when the alert ends."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -13,6 +13,8 @@ from forecast.outlook.readings import DOUBT_WEIGHT
 
 # An alert stands at least this long. A new danger, on the other hand, is announced at once.
 MIN_ALERT_DAYS = 7
+# The `origin` of a recovery that is no all-clear: the risk can no longer be told.
+LAPSED = "lapsed"
 
 
 def due(chance: float, last: Note | None, today: date, rules: Notes) -> NoteKind | None:
@@ -30,28 +32,39 @@ def alert_notes(
     last = {note.regions[0]: note for note in earlier if note.kind in ("alert", "recovery")}
     notes = []
     for situation in snapshot.situations.values():
+        before, rules = last.get(situation.id), snapshot.settings.notes
         if situation.stopped or (chance := situation.icu_chance()) is None:
+            # Left standing, the alert would keep the next danger from being announced.
+            if due(0, before, snapshot.today, rules) == "recovery":
+                notes.append(_note("recovery", situation, snapshot, renderers, LAPSED))
             continue
         doubts = situation.unconfirmed
         if situation.risk == "full":
             chance = 1.0
         elif "icu" in doubts:
             chance -= DOUBT_WEIGHT
-        kind = due(chance, last.get(situation.id), snapshot.today, snapshot.settings.notes)
-        if kind and not (kind == "recovery" and doubts.keys() & {"icu", "icu_beds"}):
+        kind = due(chance, before, snapshot.today, rules)
+        unsure = doubts.keys() & {"icu", "icu_beds"} or situation.risk_rests_on_collapse
+        if kind and not (kind == "recovery" and unsure):
             notes.append(_note(kind, situation, snapshot, renderers))
     return notes
 
 
 def _note(
-    kind: NoteKind, situation: Situation, snapshot: Snapshot, renderers: Sequence[Renderer]
+    kind: NoteKind,
+    situation: Situation,
+    snapshot: Snapshot,
+    renderers: Sequence[Renderer],
+    origin: str = "",
 ) -> Note:
     title, summary, body = {}, {}, {}
     for renderer in renderers:
-        language, answer = renderer.language, sentences.answer(situation, renderer.words)
-        title[language] = renderer.words(f"note.{kind}_title", region=situation.names[language])
-        summary[language] = f"{answer.icu}. {answer.icu_detail}"
-        body[language] = renderer.render("notes/alert.html", s=situation, answer=answer, kind=kind)
+        language, words = renderer.language, renderer.words
+        answer = sentences.answer(situation, words)
+        title[language] = words(f"note.{origin or kind}_title", region=situation.names[language])
+        summary[language] = f"{answer.icu}. {words('note.lapsed') if origin else answer.icu_detail}"
+        template = f"notes/{origin or 'alert'}.html"
+        body[language] = renderer.render(template, s=situation, answer=answer, kind=kind)
     return Note(
         id=f"{snapshot.today}-{kind}-{situation.slug}",
         day=snapshot.today,
@@ -61,4 +74,5 @@ def _note(
         body=body,
         regions=(situation.id,),
         rehearsal=snapshot.rehearsal,
+        origin=origin,
     )

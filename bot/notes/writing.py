@@ -6,7 +6,7 @@ from typing import Any
 
 from bot.console import say
 from bot.notes import pictures
-from bot.notes.alerts import alert_notes
+from bot.notes.alerts import LAPSED, alert_notes
 from bot.notes.digest import digest
 from bot.notes.levels import level_notes
 from bot.notes.operator import operator_notes
@@ -50,7 +50,8 @@ def _automatic(
     queue = []
     for rank, note in enumerate(alerts):
         target = situations[note.regions[0]].lead if note.kind == "level" else "icu"
-        queue.append((note, note.regions[0], target if rank < MOST_ILLUSTRATED else None))
+        illustrated = rank < MOST_ILLUSTRATED and note.origin != LAPSED
+        queue.append((note, note.regions[0], target if illustrated else None))
     # Feeds show the newest first, so the most pressing is written last.
     queue.reverse()
     if periodic := periodic_note(snapshot, current, earlier, renderers):

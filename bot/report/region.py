@@ -306,7 +306,14 @@ class Situation:
         if self.icu_state in ("over", "warning"):
             return "full"
         # With other patients uncounted, a high chance is a warning but a low one is no comfort.
-        return _RISKS.get(likelihood(chance), "unknown" if self.icu_state == "shared" else "low")
+        no_comfort = self.icu_state == "shared" or self.risk_rests_on_collapse
+        return _RISKS.get(likelihood(chance), "unknown" if no_comfort else "low")
+
+    @property
+    def risk_rests_on_collapse(self) -> bool:
+        """Whether the ICU's patients are estimated from cases that seem to have gone unreported."""
+        start = self.outlook and self.outlook.starts.get("icu")
+        return bool(self.collapse and start and start.basis != "observed")
 
     @cached_property
     def urgency(self) -> tuple[float, ...]:

@@ -17,6 +17,8 @@ STAMPS = ".boletim-stamps"
 # What a topic leaves for the front page.
 SUMMARY = ".boletim-summary"
 STAGING = ".boletim-building"
+# In bytes: nine tenths of what GitHub Pages allows a site.
+NEAR_PAGES_LIMIT = 900e6
 
 
 @contextmanager
@@ -68,6 +70,10 @@ def fingerprint(out: Path) -> str:
         if (out / name).is_file():
             digest.update(name.encode() + (out / name).read_bytes())
     return digest.hexdigest()[:16]
+
+
+def site_size(out: Path) -> int:
+    return sum(file.stat().st_size for name in _ledger(out) if (file := out / name).is_file())
 
 
 def _ledger(out: Path) -> set[str]:

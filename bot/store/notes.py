@@ -32,7 +32,7 @@ class Note:
     briefs: Mapping[str, Mapping[Language, tuple[str, str]]] = field(default_factory=dict)
     rehearsal: bool = False
     # The last day with news behind a periodic note; the digest of an operator's file; the level
-    # that an alert announced.
+    # that an alert announced; "lapsed" where an alert ended for lack of data.
     origin: str = ""
     # The forecast that a periodic note quotes: its files in the store.
     forecasts: tuple[str, ...] = ()

@@ -45,6 +45,19 @@ def test_an_alert_a_recovery_and_a_second_alert_are_three_items(project):
     assert len({note.guid("pt") for note in events}) == 3
 
 
+def test_an_alert_that_loses_its_count_of_beds_is_closed_and_can_be_raised_again(project):
+    table = epidemic(growth=0, beds=42)
+    table.loc[93:107, "icu_beds"] = np.nan
+    p = project(table, rest="[beds]\ncapacity_max_age_days = 5")
+    for days in (0, 6, 8, 9, 17):
+        p.run(after(days))
+    alert, closed, again = (note for note in p.notes if note.kind != "periodic")
+    assert (alert.kind, closed.day, again.kind) == ("alert", after(8), "alert")
+    assert closed.title["en"] == "ICU alert closed for lack of data: A"
+    assert "does not mean that the risk has passed" in closed.summary["en"]
+    assert "the count of beds is old" in closed.body["en"]
+
+
 def test_technical_notes_keep_their_cadence_and_check_the_last_one(project):
     p = project()
     for days in (0, 3, 7):

@@ -91,3 +91,20 @@ def test_settled_scores_are_reused_until_an_outcome_is_revised(p, monkeypatch, t
     p.supply(table)
     p.run(after(14), publish=True)
     assert date(2020, 4, 6) in days and scores() != before[1]
+
+
+def test_a_site_near_the_limit_of_github_pages_is_warned_of(p, monkeypatch, capfd):
+    monkeypatch.setattr(daily, "NEAR_PAGES_LIMIT", 100_000)
+    daily.build(daily.Job(p.folder, CLOCK))
+    assert "GitHub Pages takes 1 GB" in capfd.readouterr().err
+
+
+def test_scores_are_the_same_however_many_forecasts_are_scored_at_once(project, monkeypatch):
+    p = project(pd.concat([epidemic(), epidemic("B", seed=2, beds=300)]), backtest_weeks=3)
+    p.run(publish=True)
+    before = (p.public / "data/scores-recomputed.csv.gz").read_bytes(), p.text("accuracy.html")
+    shutil.rmtree(p.public)
+    monkeypatch.setattr(past_scores, "OUTLOOKS_AT_ONCE", 1)
+    daily.build(daily.Job(p.folder, CLOCK))
+    scores = (p.public / "data/scores-recomputed.csv.gz").read_bytes()
+    assert (scores, p.text("accuracy.html")) == before

@@ -220,8 +220,11 @@ def test_a_late_series_that_vanishes_is_no_good_news(project):
     table.loc[table.index[-4:], "new_cases"] = [2, 0, 0, 0]
     estimate = table["new_cases"].where(table.index >= table.index[-6])
     bounds = {"cases_estimate_low": estimate, "cases_estimate_high": estimate + 3}
-    p = project(table.assign(cases_estimate=estimate, **bounds), rest='disease = "dengue"')
+    table = table.assign(cases_estimate=estimate, icu_beds=500, **bounds)
+    p = project(table, rest='disease = "dengue"\n[beds]\nicu_share = 0.1')
     p.run(SECOND, publish=True)
+    assert p.archive.current()["A"][1].saturation["ensemble"] < 0.05
+    assert not soup(p.public / "en/index.html").select(".risk-low")
     (card,) = cards(p, "A")
     assert "In the week to 11 Apr" in card and "stop in reporting" in card
     assert "in doubt" in p.text("en/index.html")
