@@ -97,7 +97,9 @@ def corrections(
             x, y = x - common @ x, y - common @ y
             gram[horizon] = ridge.memory * gram[horizon] + (x.T * weight) @ x
             moment[horizon] = ridge.memory * moment[horizon] + x.T @ (weight * y)
-            coefficients[horizon] = dposv(gram[horizon] + penalty, moment[horizon])[1]
+            # Transposed, it is in LAPACK's order and needs no copy.
+            system = (gram[horizon] + penalty).T
+            coefficients[horizon] = dposv(system, moment[horizon], lower=1, overwrite_a=1)[1]
         predicted[:, origin] = recent[origin] @ coefficients.T
         recent.pop(origin - max(delays), None)
     return predicted

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
+import numpy as np
 import pandas as pd
 
 from boletim.series import NEW_COUNTS, SERIES
@@ -91,21 +92,25 @@ def settle(
 def _check_totals(
     parts: pd.DataFrame, totals: pd.DataFrame, cells: Cells, moment: list[str]
 ) -> None:
-    for series in counts_in(totals) if len(totals) else ():
-        by_moment = parts.groupby(moment)[series]
-        sums = pd.DataFrame({"sum": by_moment.sum(), "gaps": by_moment.size() - by_moment.count()})
-        found = totals.join(sums, on=moment).fillna({"sum": 0, "gaps": 0})
-        # Where a region's cell is blank, the total may include what the cell leaves out.
-        wrong = found[
-            (found[series] < found["sum"]) | ((found[series] > found["sum"]) & (found["gaps"] == 0))
-        ]
-        if len(wrong):
-            raise cells.error(
-                wrong.index[0],
-                series if series in cells else None,
-                f"the total is {wrong[series].iloc[0]:.0f} but the rows add up to "
-                f"{wrong['sum'].iloc[0]:.0f}; the table is cut short or has a wrong figure",
-            )
+    if totals.empty or not (counts := counts_in(totals)):
+        return
+    rows = totals.set_index(moment).index
+    by_moment = [parts[name] for name in moment]
+    sums, gaps = (
+        own.groupby(by_moment).sum().reindex(rows, fill_value=0).to_numpy()
+        for own in (parts[counts], parts[counts].isna())
+    )
+    stated = totals[counts].to_numpy()
+    # Where a region's cell is blank, the total may include what the cell leaves out.
+    wrong = (stated < sums) | ((stated > sums) & (gaps == 0))
+    if wrong.any():
+        column, row = np.argwhere(wrong.T)[0]
+        raise cells.error(
+            totals.index[row],
+            counts[column] if counts[column] in cells else None,
+            f"the total is {stated[row, column]:.0f} but the rows add up to "
+            f"{sums[row, column]:.0f}; the table is cut short or has a wrong figure",
+        )
 
 
 def _first_conflict(table: pd.DataFrame) -> tuple[str, pd.DataFrame] | None:

@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 import unicodedata
+from functools import lru_cache
 from typing import IO
 
 from scrapers.errors import InputError
@@ -88,6 +89,7 @@ def fold(text: str) -> str:
     return " ".join(re.sub("[\u0300-\u036f]", "", letters).split())
 
 
+@lru_cache(maxsize=8192)
 def key(text: str) -> str:
     """Letters and digits only, so that `Casos acumulados*` equals `casosAcumulados`."""
     return re.sub(r"[^\w%]|_", "", fold(text))

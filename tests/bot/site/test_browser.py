@@ -3,6 +3,7 @@
 import gzip
 import shutil
 from datetime import UTC, date, datetime
+from functools import cache
 
 import pandas as pd
 import pypdfium2
@@ -63,19 +64,30 @@ def address(folder):
 @pytest.fixture(scope="module")
 def browser(chromium):
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        quiet = [
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-quic",
+            "--disable-gpu",
+            "--disable-software-rasterizer",
+        ]
         yield playwright.chromium.launch(executable_path=chromium, args=quiet)
 
 
+@pytest.fixture(scope="module")
+def context_for(browser):
+    """Visits with the same options share a window, and so the scripts that it has compiled."""
+    return cache(browser.new_context)
+
+
 @pytest.fixture
-def visit(browser, address):
+def visit(context_for, address):
     """Opens a page. Any console message, failed request or other host fails the test."""
-    problems, contexts = [], []
+    problems, pages = [], []
 
     def open_page(path, width=375, now=TODAY, site="repo/", **options):
-        context = browser.new_context(viewport={"width": width, "height": 667}, **options)
-        contexts.append(context)
-        page = context.new_page()
+        pages.append(page := context_for(**options).new_page())
+        page.set_viewport_size({"width": width, "height": 667})
         page.clock.set_fixed_time(datetime(now.year, now.month, now.day, 12, tzinfo=UTC))
         page.on("console", lambda message: problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
@@ -87,8 +99,8 @@ def visit(browser, address):
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()
     assert problems == []
 
 
