@@ -3,6 +3,9 @@
 Axis convention: the last axis of every array is the lane, one lane for each parameter set. Inner
 loops run along it, so the compiler turns them into vector instructions. A solution has the axes
 (day, compartment, lane), and its day 0 is the initial state.
+
+numba's cache notices a change only in a model's own file: after editing this one, delete the
+`__pycache__` beside it.
 """
 
 from collections.abc import Callable, Sequence
