@@ -66,6 +66,7 @@ MODULES = {
 # A module -> the names that have left it or changed, each with its home.
 NAMES = {
     "bot.commands.single_file": {"print_table": "bot.commands.reading.print_table"},
+    "bot.report.region": {"plain": "bot.report.slugs.plain"},
     "bot.settings": {"Forecast": "bot.settings.Forecasting"},
     "bot.site.chart_data": {"history": "forecast.data.targets.published"},
     "bot.site.region_pages": {"SERIES": "bot.site.region_pages.SECTIONS"},

@@ -22,8 +22,11 @@ def due(chance: float, last: Note | None, today: date, rules: Notes) -> NoteKind
     if last is None or last.kind == "recovery":
         repeated = last is not None and last.day == today
         return "alert" if chance >= rules.alert_above and not repeated else None
-    settled = (today - last.day).days >= MIN_ALERT_DAYS
-    return "recovery" if chance < rules.clear_below and settled else None
+    return "recovery" if chance < rules.clear_below and _has_stood(last, today) else None
+
+
+def _has_stood(alert: Note, today: date) -> bool:
+    return (today - alert.day).days >= MIN_ALERT_DAYS
 
 
 def alert_notes(
@@ -32,10 +35,10 @@ def alert_notes(
     last = {note.regions[0]: note for note in earlier if note.kind in ("alert", "recovery")}
     notes = []
     for situation in snapshot.situations.values():
-        before, rules = last.get(situation.id), snapshot.settings.notes
+        before = last.get(situation.id)
         if situation.stopped or (chance := situation.icu_chance()) is None:
             # Left standing, the alert would keep the next danger from being announced.
-            if due(0, before, snapshot.today, rules) == "recovery":
+            if before and before.kind == "alert" and _has_stood(before, snapshot.today):
                 notes.append(_note("recovery", situation, snapshot, renderers, LAPSED))
             continue
         doubts = situation.unconfirmed
@@ -43,7 +46,7 @@ def alert_notes(
             chance = 1.0
         elif "icu" in doubts:
             chance -= DOUBT_WEIGHT
-        kind = due(chance, before, snapshot.today, rules)
+        kind = due(chance, before, snapshot.today, snapshot.settings.notes)
         unsure = doubts.keys() & {"icu", "icu_beds"} or situation.risk_rests_on_collapse
         if kind and not (kind == "recovery" and unsure):
             notes.append(_note(kind, situation, snapshot, renderers))

@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 
 from bot.console import say
 from bot.report.project import Snapshot
-from bot.report.region import slug
+from bot.report.slugs import slug
 from bot.settings import LANGUAGES, Language, read_typed
 from bot.store.notes import Note
 from scrapers import InputError

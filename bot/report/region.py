@@ -1,9 +1,6 @@
 """What there is to say about a region, as numbers. `sentences` puts it into words."""
 
-import hashlib
-import re
 import statistics
-import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -15,6 +12,7 @@ import numpy as np
 from boletim.cadence import max_silence
 from boletim.series import ACTIVITY, EPIDEMIC, EVENTS, OCCUPANCY
 from bot.report.language import in_fives, likelihood
+from bot.report.slugs import slug
 from bot.settings import Language
 from bot.store.forecasts import Kind
 from forecast.data.region import Array, Region, Unconfirmed
@@ -345,17 +343,3 @@ def _is_blip(last: float, average: float, following: float) -> bool:
 def usual_lead(situations: Iterable[Situation]) -> str:
     """The series that most regions lead with."""
     return statistics.mode([s.lead for s in situations if s.lead] or LEADS)
-
-
-def plain(text: str) -> str:
-    """Lower case with no accents, for sorting and for file names."""
-    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-
-
-def slug(text: str) -> str:
-    """A safe folder name that depends on the text alone and differs for different texts."""
-    reserved_on_windows = re.fullmatch(r"CON|PRN|AUX|NUL|(COM|LPT)\d", text)
-    if re.fullmatch(r"[A-Z0-9]{1,32}", text) and not reserved_on_windows:
-        return text.lower()
-    words = "-".join(re.findall(r"[a-z0-9]+", plain(text)))[:40].strip("-") or "x"
-    return f"{words}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"

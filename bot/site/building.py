@@ -14,7 +14,7 @@ import pandas as pd
 from bot.report import status
 from bot.report.language import likelihood
 from bot.report.project import Snapshot
-from bot.report.region import plain
+from bot.report.slugs import plain
 from bot.settings import MECHANISTIC
 from bot.site import archive_pages, chart_data, downloads, feeds, overview, record
 from bot.site.archive_pages import ArchiveTask, write_archive
@@ -76,6 +76,7 @@ def build_site(
             {kind: own.of([task.situation.id for task in some]) for kind, own in records.items()}
             for some in regions
         ]
+        # A large site's largest table must make room for the workers.
         del records
         batches = zip(regions, own_records, strict=True)
         _share_out([partial(_write_regions, frame, *batch) for batch in batches], spread)

@@ -18,6 +18,7 @@ FOLDER = ".boletim-scores"
 RULES = (score, score_warnings, score_levels)
 # Younger forecasts are still gaining outcomes, so their scores are not worth keeping.
 SETTLING = timedelta(weeks=5)
+# Bounds the memory; the scores do not depend on it.
 OUTLOOKS_AT_ONCE = 2000
 
 

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from bot.report.language import Words, built_in, likelihood, placeholders
-from bot.report.region import slug
+from bot.report.slugs import slug
 from bot.settings import Site
 from scrapers import InputError
 

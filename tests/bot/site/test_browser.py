@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from bot.commands.serve import serving
 from bot.demo.replay import replay
-from bot.report.region import slug
+from bot.report.slugs import slug
 from bot.site import overview
 from tests.projects import Project, epidemic, soup
 

@@ -13,7 +13,7 @@ import pytest
 
 from bot import daily
 from bot.report.language import Words
-from bot.report.region import slug
+from bot.report.slugs import slug
 from bot.settings import Site
 from bot.site import charts, downloads
 from scrapers import InputError

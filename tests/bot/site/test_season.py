@@ -17,7 +17,7 @@ from PIL import Image
 
 from bot.commands.hub import export
 from bot.exits import NotPublished
-from bot.report.region import slug
+from bot.report.slugs import slug
 from bot.site import chart_data as charting
 from tests.projects import Project, after, chart_data, seasonal, soup
 
