@@ -5,6 +5,7 @@ import string
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from fnmatch import fnmatch
 from functools import cache, lru_cache
 from importlib import resources
 from pathlib import Path
@@ -119,8 +120,11 @@ class Words:
 @cache
 def built_in() -> dict[str, str]:
     """Every entry of the shipped catalogue, by `section.key.language`."""
-    text = (resources.files("site_templates") / CATALOGUE).read_text("utf-8")
-    return dict(_flatten(tomllib.loads(text)))
+    files = sorted(resources.files("site_templates").iterdir(), key=lambda file: file.name)
+    parts = (file for file in files if fnmatch(file.name, "catalogue*.toml"))
+    return dict(
+        entry for part in parts for entry in _flatten(tomllib.loads(part.read_text("utf-8")))
+    )
 
 
 def placeholders(text: str) -> set[str]:
