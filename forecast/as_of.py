@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -36,8 +36,35 @@ def visible(table: pd.DataFrame, day: date) -> pd.DataFrame:
     return rows[(dates <= cutoff) & (as_of <= cutoff)].sort_values("as_of", kind="stable")
 
 
+@dataclass(frozen=True)
+class Published:
+    """The regions before any nowcast, and what the table says of their late reports."""
+
+    regions: dict[str, Region]
+    # target -> the regions in which some value of it was published twice
+    revisions: dict[str, dict[str, Reports]]
+    incomplete_weeks: dict[str, int]
+    screen: Screen
+
+
 def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Known:
     """Every region's series from the rows with `date` and `as_of` up to the reference date."""
+    found = published_by(table, reference_date, options)
+    regions, screen = found.regions, found.screen
+    for name in TARGETS:
+        regions |= with_nowcasts(regions, name, found.revisions[name], found.incomplete_weeks)
+    regions = screen.without_dumps_of_parts(
+        {key: screen.without_faults(region) for key, region in regions.items()}
+    )
+    held = defaultdict(list)
+    for key, column, day, value in options.held:
+        held[key].append((column, day, value))
+    return Known(
+        reference_date, {key: with_doubts(own, screen, held[key]) for key, own in regions.items()}
+    )
+
+
+def published_by(table: pd.DataFrame, reference_date: date, options: Options) -> Published:
     rows = visible(table, reference_date)
     codes, ids = pd.factorize(rows["region"], sort=True)
     age, news_age = (_days_before(rows[name], reference_date) for name in ("date", "as_of"))
@@ -72,17 +99,7 @@ def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Kno
         if weeks := _last_positive(values.get("incomplete_weeks", np.empty(0))):
             incomplete_weeks[region_id] = int(weeks)
         regions[region_id] = screen.cleaned(replace(region, parent=parents.get(code)))
-    for name in TARGETS:
-        regions |= with_nowcasts(regions, name, revisions[name], incomplete_weeks)
-    regions = screen.without_dumps_of_parts(
-        {key: screen.without_faults(region) for key, region in regions.items()}
-    )
-    held = defaultdict(list)
-    for key, column, day, value in options.held:
-        held[key].append((column, day, value))
-    return Known(
-        reference_date, {key: with_doubts(own, screen, held[key]) for key, own in regions.items()}
-    )
+    return Published(regions, revisions, incomplete_weeks, screen)
 
 
 def _as_reported(

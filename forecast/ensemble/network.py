@@ -1,49 +1,28 @@
-"""A small neural network from inputs to quantiles of the change in log level, weeks ahead."""
-
-from collections.abc import Sequence
+"""What the network for promptly reported series answers: the change in log level, weeks ahead."""
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import ndtri
 
-Floats = NDArray[np.float32]
-# Each layer's matrix, then its bias.
-Weights = Sequence[Floats]
+from forecast.stats.network import (
+    KNOTS,
+    MIDDLE,
+    SUMS,
+    WIDEST,
+    Floats,
+    Weights,
+    added_up,
+    layers,
+    parts,
+)
 
-# It answers for these weeks after the last report, at these levels.
+__all__ = ["KNOTS", "MIDDLE", "SUMS", "WIDEST", "Floats", "Weights", "layers", "parts"]
+
+# It answers for this many weeks after the last report.
 STEPS = 6
-KNOTS = np.array([0.01, 0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975, 0.99])
-MIDDLE = len(KNOTS) // 2
 # Errors grow about so with the weeks ahead; the network learns what is left.
 REACH = np.arange(1, STEPS + 1, dtype=np.float32)[:, None] ** 0.6
-# No gap between two knots is over e to this power times, or under, a normal distribution's.
-WIDEST = 4.0
-# Outputs are the median and the gaps between knots; this adds them up from the median outwards.
-SUMS = np.zeros((len(KNOTS), len(KNOTS)), np.float32)
-SUMS[MIDDLE] = 1
-for _knot in range(MIDDLE):
-    SUMS[_knot, : _knot + 1] = -np.diff(ndtri(KNOTS))[_knot]
-    SUMS[-1 - _knot, -1 - _knot :] = np.diff(ndtri(KNOTS))[_knot]
-
-
-def layers(weights: Weights, inputs: Floats) -> list[Floats]:
-    """The inputs, each hidden layer and the outputs."""
-    found = [inputs]
-    for matrix, bias in zip(weights[::2], weights[1::2], strict=True):
-        values = found[-1] @ matrix + bias
-        found.append(values if bias is weights[-1] else np.maximum(values, 0, out=values))
-    return found
-
-
-def parts(outputs: Floats) -> Floats:
-    """(rows, STEPS, KNOTS): the median, and on each side of it the positive gaps."""
-    raw = outputs.reshape(len(outputs), STEPS, len(KNOTS))
-    found = np.exp(raw.clip(-WIDEST, WIDEST))
-    found[..., MIDDLE] = raw[..., MIDDLE]
-    return np.asarray(found)
 
 
 def quantiles(gaps: Floats) -> Floats:
     """(rows, STEPS, KNOTS) in order, in units of each row's scale."""
-    found: Floats = (gaps.reshape(-1, len(KNOTS)) @ SUMS).reshape(gaps.shape) * REACH
+    found: Floats = added_up(gaps) * REACH
     return found

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from boletim.series import KINDS
 from forecast.data.region import Array, Counts, Flags
-from forecast.stats.regression import fading_sum
 
 # Line lists go on growing for half a year.
 LAGS = 27
@@ -19,12 +18,6 @@ LAGS = 27
 HABIT_VINTAGES, RECENT_VINTAGES = 3, 12
 # A week's first report must typically change by this share for its series to count as late.
 MATERIAL_CHANGE = 0.1
-# The first lags change with the staff's load from week to week; the tail changes slowly.
-QUICK_LAGS, QUICK_MEMORY, SLOW_MEMORY, TAIL_MEMORY = 3, 0.5, 0.9, 0.97
-# Pull of a region's growth factors towards those of all regions, in roots of a count.
-POOLING = 20.0
-# By lag. Past these, what has been reported says next to nothing of the final count.
-LARGEST_FACTORS = 1 + 50 / np.arange(1, LAGS + 1) ** 1.5
 
 
 @dataclass(frozen=True)
@@ -57,8 +50,12 @@ class Triangle:
         return np.asarray(watched & self.news & np.r_[False, self.news[:-1]])
 
     def is_late(self) -> bool:
-        """Whether the newest week's value has lately been revised much and often."""
-        recent = np.flatnonzero(self.comparable)[-RECENT_VINTAGES:]
+        """Whether the newest week's value has lately been revised much and often.
+
+        A vintage in which nothing at all was entered is no evidence either way.
+        """
+        entered = self.revised | (self.values[:, 0] != 0)
+        recent = np.flatnonzero(self.comparable & entered)[-RECENT_VINTAGES:]
         newest = np.isfinite(self.values[recent - 1, : LAGS // 2]).argmax(axis=1)
         lags = newest + np.arange(4)[:, None]
         before = self.values[recent - 1, lags]
@@ -71,14 +68,14 @@ class Triangle:
         return bool(len(recent) and (fading & (before[0] > 0)).all())
 
 
-def triangle(name: str, reports: Reports, shift: int, vintages: int) -> Triangle:
+def triangle(name: str, reports: Reports, shift: int, vintages: int, lags: int = LAGS) -> Triangle:
     """The triangle of weeks that end `shift` days before each vintage."""
     order = np.argsort(-reports.age, kind="stable")
     age, values = reports.age[order] - shift, reports.values[order]
     vintage = np.maximum(vintages - 1 - reports.news_age[order] // 7, 0)
     again = np.r_[False, np.diff(age) == 0]
     change = np.where(again, np.diff(values, prepend=0), values)
-    weeks = vintages + LAGS
+    weeks = vintages + lags
     week = weeks - 1 - age // 7
     week_end = (week >= 0) & (age % 7 == 0)
     kind = "count" if reports.counts else KINDS[name]
@@ -96,42 +93,7 @@ def triangle(name: str, reports: Reports, shift: int, vintages: int) -> Triangle
         table *= 7 / np.maximum(7 - np.bincount(blank, minlength=weeks)[::-1], 1)
     rows = np.arange(vintages)[:, None]
     return Triangle(
-        values=np.maximum(table[rows, rows + LAGS - np.arange(LAGS)], 0),
+        values=np.maximum(table[rows, rows + lags - np.arange(lags)], 0),
         news=np.bincount(vintage, minlength=vintages) > 0,
         revised=np.bincount(vintage[again & (change != 0)], minlength=vintages) > 0,
     )
-
-
-def completion_factors(values: Array, news: Flags, comparable: Flags) -> Array:
-    """What each value must be multiplied by to reach its final size: a chain ladder."""
-    before, after = np.zeros((2, *values.shape[:2], LAGS - 1))
-    usable = np.isfinite(values[:, :-1, :-1] + values[:, 1:, 1:]) & comparable[:, 1:, None]
-    before[:, 1:] = np.where(usable, values[:, :-1, :-1], 0)
-    after[:, 1:] = np.where(usable, values[:, 1:, 1:], 0)
-    # A change that reaches the oldest weeks as well is a new definition of a case, not a delay.
-    old_before, old_after = (x[..., LAGS // 2 :].sum(-1, keepdims=True) for x in (before, after))
-    redefined = (old_after + 20) / (old_before + 20)
-    after = np.where(np.abs(redefined - 1) > MATERIAL_CHANGE, after / redefined, after)
-    # Roots of the counts as weights, so that one large region does not set the pace for all.
-    added, base = (after - before) / np.sqrt(1 + after), before / np.sqrt(1 + after)
-
-    def pooled(memory: float) -> Array:
-        gained, had = (fading_sum(x, memory).sum(axis=0) for x in (added, base))
-        return np.asarray(gained / (had + 0.5))
-
-    def own(memory: float, expected: Array) -> Array:
-        gained, had = fading_sum(added, memory), fading_sum(base, memory)
-        return np.asarray((gained + POOLING * expected) / (had + POOLING))
-
-    usual = pooled(SLOW_MEMORY)
-    haste = ((np.abs(pooled(QUICK_MEMORY)) + 0.003) / (np.abs(usual) + 0.003)).clip(0.25, 4)
-    quick = own(QUICK_MEMORY, own(SLOW_MEMORY, usual) * haste)
-    growth = np.where(np.arange(LAGS - 1) < QUICK_LAGS, quick, own(TAIL_MEMORY, usual))
-    factors = np.ones(values.shape)
-    factors[..., :-1] = np.cumprod(np.maximum(1 + growth, 0.2)[..., ::-1], axis=-1)[..., ::-1]
-    factors = factors.clip(1 / LARGEST_FACTORS, LARGEST_FACTORS)
-    # Without news the weeks grow older but no more complete.
-    for vintage in range(1, values.shape[1]):
-        silent = ~news[:, vintage]
-        factors[silent, vintage, 1:] = factors[silent, vintage - 1, :-1]
-    return factors
