@@ -1,7 +1,7 @@
 """The real series that the network learns from, read in place."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -14,6 +14,8 @@ from scrapers import read_file
 FIRST_DAY = "2008-01-01"
 # Of the world's countries, those with fewer cases in all report too seldom to learn from.
 FEWEST_CASES = 100_000
+# A file of final data does not say when each row came out. It counts as known this many days late.
+WAIT_DAILY, WAIT_WEEKLY = 14, 56
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Collection:
     name: str
     family: str
     table: pd.DataFrame
+    populations: Mapping[str, float] = field(default_factory=dict)
 
 
 def collections(shared: Path) -> Iterator[Collection]:
@@ -54,7 +57,8 @@ def collections(shared: Path) -> Iterator[Collection]:
         "porto-alegre-icu": "beds",
     }
     for name, family in benchmarks.items():
-        yield Collection(name, family, _targets(shared / "benchmarks" / name / "table.csv.gz"))
+        table = read_file(shared / "benchmarks" / name / "table.csv.gz")
+        yield Collection(name, family, _only_targets(table), _populations(table))
     capitals = read_file(inbox / "capitais_serie_estimativas_tendencia_sem_filtro_febre.csv")
     yield Collection("infogripe-capitals", "srag", capitals[["date", "region", "new_cases"]])
     admitted = _targets(inbox / "WHO-COVID-19-global-hosp-icu-data.csv")
@@ -70,9 +74,35 @@ def collections(shared: Path) -> Iterator[Collection]:
     yield Collection("jhu", "covid-daily", world[large])
 
 
+def municipalities(shared: Path) -> Collection:
+    """Dengue in every Brazilian town. Only the late-reporting network learns from it."""
+    name = "dengue-municipalities"
+    table = pd.read_csv(
+        shared / "corpus" / f"{name}.csv.gz", dtype={"region": str}, parse_dates=["date"]
+    )
+    return Collection(name, "towns", table[["date", "region", "new_cases"]], _populations(table))
+
+
+def _populations(table: pd.DataFrame) -> dict[str, float]:
+    """The first on record, so that none is from after a checkpoint's day."""
+    if "population" not in table:
+        return {}
+    first = table.groupby("region")["population"].first().dropna()
+    return {str(region): float(people) for region, people in first.items()}
+
+
 def _targets(path: Path) -> pd.DataFrame:
-    table = read_file(path)
+    return _only_targets(read_file(path))
+
+
+def _only_targets(table: pd.DataFrame) -> pd.DataFrame:
     return table[[name for name in ("date", "region", "as_of", *TARGETS) if name in table]]
+
+
+def wait(table: pd.DataFrame) -> int:
+    """The days after its date from which a row counts as known, in its final form."""
+    prompt = "as_of" in table or table["date"].dt.day_of_week.nunique() == 7
+    return WAIT_DAILY if prompt else WAIT_WEEKLY
 
 
 def as_known(table: pd.DataFrame, day: date) -> pd.DataFrame:

@@ -30,8 +30,6 @@ DAYS = (
         if (year, month) < (2026, 9)
     ),
 )
-# A file of final data does not say when each row came out. It counts as known this many days late.
-WAIT_DAILY, WAIT_WEEKLY = 14, 56
 # Each family's share of the lessons. Round figures, with more for what has long and varied records.
 FAMILIES = {
     "influenza": 3.0,
@@ -76,10 +74,8 @@ def lessons_until(day: date, real: Sequence[Course], invented: Lessons) -> Lesso
     """All that was known on a day, each family with its share of the weight."""
     families = {"simulated": [invented]}
     for one in real:
-        table = one.collection.table
-        prompt = "as_of" in table or table["date"].dt.day_of_week.nunique() == 7
         if own := one.lessons or _lessons(one.collection, day):
-            own = own.until(np.datetime64(day) - (WAIT_DAILY if prompt else WAIT_WEEKLY))
+            own = own.until(np.datetime64(day) - corpus.wait(one.collection.table))
             families.setdefault(one.collection.family, []).append(own)
     parts = []
     for family, members in families.items():

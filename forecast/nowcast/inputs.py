@@ -14,7 +14,9 @@ from forecast.data.region import Array, Flags
 from forecast.nowcast import past_years
 from forecast.nowcast.chain_ladder import assumed_shares, shares_reported
 from forecast.nowcast.downloads import (
+    DEPTH,
     ESTIMATED,
+    HISTORY,
     LONGEST_STALL,
     WINDOW,
     Downloads,
@@ -128,6 +130,16 @@ def inputs(downloads: Downloads, origins: Indices) -> Inputs:
         stalls.stalled[:, origins],
         stalls.empty[:, origins],
     )
+
+
+def input_names() -> tuple[str, ...]:
+    """In the order of the network's inputs."""
+    one, unknown = np.ones(1, np.int64), np.full((1, 1, ESTIMATED), np.nan)
+    counts, history = np.ones((1, 1, DEPTH)), np.ones((1, HISTORY))
+    steady = Downloads(
+        counts, np.zeros((1, 1), bool), unknown, unknown, np.ones(1), history, one, np.ones(1), one
+    )
+    return tuple(inputs(steady, one - 1).by_name)
 
 
 def _window(

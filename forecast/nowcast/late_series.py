@@ -37,6 +37,15 @@ class LateSeries:
         return bool(np.isfinite(self.estimates[0]))
 
 
+def live_regions(regions: Mapping[str, Region], name: str) -> dict[str, Region]:
+    """Judged by the published rows, since cleaning takes a late week's zero for a pause."""
+    return {
+        key: region
+        for key, region in regions.items()
+        if name in region.reported and replace(region, daily=region.reported).usable(name)
+    }
+
+
 def revision_triangles(
     regions: Mapping[str, Region], name: str, revisions: Mapping[str, Reports]
 ) -> dict[str, Triangle]:

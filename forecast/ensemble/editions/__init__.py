@@ -1,39 +1,12 @@
-"""The network's weights, in editions named after the last day of the data that they learned from.
+"""The checkpoints of the network for promptly reported series, which the site calls editions."""
 
-`make train` writes them. Each holds several networks of one shape, and no row of data.
-"""
+from functools import partial
 
-from bisect import bisect_left
-from datetime import date
-from functools import cache
-from importlib import resources
+from forecast import checkpoints
+from forecast.checkpoints import SUFFIX
 
-import numpy as np
+__all__ = ["SUFFIX", "days", "edition_for", "networks"]
 
-from forecast.ensemble.network import Weights
-
-SUFFIX = ".npz"
-
-
-@cache
-def days() -> list[date]:
-    """Every edition, oldest first. The first learned from simulated epidemics alone."""
-    names = (file.name for file in resources.files(__name__).iterdir())
-    return sorted(date.fromisoformat(n.removesuffix(SUFFIX)) for n in names if n.endswith(SUFFIX))
-
-
-def edition_for(day: date) -> date:
-    """The newest edition whose data end before a day."""
-    return days()[max(bisect_left(days(), day) - 1, 0)]
-
-
-@cache
-def networks(edition: date, inputs: tuple[str, ...]) -> list[Weights]:
-    with (
-        (resources.files(__name__) / f"{edition}{SUFFIX}").open("rb") as file,
-        np.load(file) as saved,
-    ):
-        if tuple(saved["inputs"]) != inputs:
-            raise ValueError(f"the edition of {edition} has other inputs; run `make train`")
-        arrays = [saved[f"arr_{n}"].astype(np.float32) for n in range(len(saved) - 1)]
-    return list(zip(*arrays, strict=True))
+days = partial(checkpoints.days, __name__)
+edition_for = partial(checkpoints.newest_before, __name__)
+networks = partial(checkpoints.networks, __name__)

@@ -1,0 +1,1 @@
+"""The checkpoints of the late-reporting network, which `forecast.checkpoints` reads."""
