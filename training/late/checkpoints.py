@@ -10,7 +10,7 @@ import numpy as np
 from forecast.checkpoints import SUFFIX
 from forecast.model import generator
 from forecast.nowcast.inputs import input_names
-from forecast.stats.network import Floats
+from forecast.stats.network import Floats, Weights
 from training import fitting
 from training.corpus import Collection
 from training.late.examples import Examples, joined
@@ -38,9 +38,9 @@ FAMILIES = {
 HALF_SHARE_WEEKS, HALF_SHARE_EXAMPLES = 2000.0, 4000.0
 # The most that one table of real downloads weighs, against all simulated reporting together.
 REAL_SHARE = 0.1
-SIMULATED_TABLES, ROWS = 110, 240_000
-NETWORKS, UPDATES = 3, 3000
-RECIPE = fitting.Recipe((192, 128), 4e-3, 0.3, 0.08, np.ones((1, 1), np.float32))
+SIMULATED_TABLES, ROWS = 110, 130_000
+NETWORKS, FIRST_UPDATES, UPDATES = 3, 2400, 1200
+RECIPE = fitting.Recipe((128, 96), 4e-3, 0.25, 0.08, np.ones((1, 1), np.float32))
 
 
 def simulated_epidemics(tables: int = SIMULATED_TABLES) -> list[Weekly]:
@@ -67,7 +67,7 @@ def examples_until(
         # Within a family, a collection four times as large counts twice.
         sources += members
         shares += [share * np.sqrt(size) / np.sqrt(sizes).sum() for size in sizes]
-    parts = [_weighing(simulated_examples(sources, shares, rows, generator(0, "late")), 1)]
+    parts = [_weighing(simulated_examples(sources, shares, rows, generator(0, "late", str(day))), 1)]
     for own in versions:
         if real := own.examples(day):
             count = len(real.weights)
@@ -75,9 +75,19 @@ def examples_until(
     return joined(parts)
 
 
-def fitted(known: Examples, networks: int = NETWORKS, updates: int = UPDATES) -> list[list[Floats]]:
-    streams = (generator(0, "late network", str(number)) for number in range(networks))
-    return [fitting.fit(known, rng, updates, RECIPE, known.importance) for rng in streams]
+def fitted(day: date, known: Examples, before: Sequence[Weights | None]) -> list[list[Floats]]:
+    """Each network goes on from its weights in the checkpoint before, if there is one."""
+    return [
+        fitting.fit(
+            known,
+            generator(0, "late network", str(day), str(number)),
+            UPDATES if start else FIRST_UPDATES,
+            RECIPE,
+            known.importance,
+            start,
+        )
+        for number, start in enumerate(before)
+    ]
 
 
 def write_checkpoint(folder: Path, day: date, networks: Sequence[Sequence[Floats]]) -> None:

@@ -31,6 +31,9 @@ class Reporting:
     # Delays are log-logistic, with this median in weeks and this scale in logs.
     delay: float = 1.2
     scale: float = 0.55
+    # The share of the records that take a slower road, such as paper forms, and its median weeks.
+    slow_share: float = 0.0
+    slow_delay: float = 8.0
     # The weeks from the end of a week to its first download.
     head_start: float = 0.0
     # Standard deviations in logs: of the regions' delays, of the clock's slow drift, and of its
@@ -67,22 +70,24 @@ def draw_reporting(rng: np.random.Generator) -> Reporting:
     def between(low: float, high: float) -> float:
         return float(low * (high / low) ** rng.random())
 
-    prompt = rng.random() < 0.1
+    prompt = rng.random() < 0.07
     return Reporting(
-        delay=between(0.03, 0.4) if prompt else float(rng.lognormal(0.15, 0.5)),
-        scale=rng.uniform(0.35, 0.8),
-        head_start=sometimes(0.3, 0.7),
-        diversity=rng.uniform(0.05, 0.6),
+        delay=between(0.03, 0.4) if prompt else float(rng.lognormal(0.25, 0.4)),
+        scale=rng.uniform(0.3, 0.65),
+        slow_share=between(0.002, 0.05) if prompt else between(0.03, 0.35),
+        slow_delay=between(3, 14),
+        head_start=sometimes(0.25, 0.7),
+        diversity=rng.uniform(0.05, 0.5),
         drift=rng.uniform(0, 0.35),
         unevenness=between(0.04, 0.5),
         common=rng.uniform(0.1, 0.7),
         overload=rng.uniform(-0.1, 0.35),
         holidays=sometimes(0.8, 0.6),
         batches=sometimes(0.4, 0.4),
-        family_stalls=sometimes(0.2, 0.1),
+        family_stalls=sometimes(0.2, 0.15),
         own_stalls=sometimes(0.4, 0.015),
-        backlogs=sometimes(0.3, 0.08),
-        discarded=sometimes(0.2, 0.6),
+        backlogs=sometimes(0.3, 0.06),
+        discarded=sometimes(0.15, 0.6),
         missed_downloads=sometimes(0.3, 0.2),
         publisher_skill=sometimes(0.6, 0.8) if rng.random() < 0.4 else None,
         publisher_error=between(0.05, 0.5),
@@ -125,11 +130,19 @@ def report(
     final = np.pad(final, ((0, 0), (weeks, 0)), constant_values=np.nan)[:, -weeks:]
     cases = known_or_zero(final).round().astype(np.int64)
     delays = how.delay * rng.lognormal(0, how.diversity, (len(final), 1, 1))
-    began, shown = _clock(cases, last_day, how, rng)
+    logs = np.log(cases + 10.0)
+    load = fading_mean(logs, 0.5) - fading_mean(logs, 0.95)
+    began, shown, stalled = _clock(cases, load, last_day, how, rng)
     # (vintages, lags) the position of each week among `weeks`.
     week = np.arange(DEPTH - 1, weeks)[:, None] - np.arange(DEPTH)
     ages = np.maximum(shown[:, DEPTH - 1 :, None] - began[:, week], 0)
-    shares = _entered(ages, delays, how.scale) * _not_held_up(cases.shape, week, how, rng)
+    # More records take the slow road in some places, and everywhere when there are too many.
+    odds = how.slow_share * rng.lognormal(0, 2 * how.diversity, (len(final), 1))
+    odds = odds * np.exp(2 * how.overload * load)
+    slow = (odds / (1 + odds))[:, week]
+    shares = _entered(ages, delays, how.scale) * (1 - slow)
+    shares += _entered(ages, np.array(how.slow_delay), how.scale) * slow
+    shares *= _not_held_up(stalled, week, how, rng)
     counts = _arrivals(cases, shares, rng)
     if how.discarded:
         wrong = rng.poisson(how.discarded * cases)
@@ -153,9 +166,9 @@ def _entered(ages: Array, delay: Array, scale: float) -> Array:
 
 
 def _clock(
-    cases: np.ndarray, last_day: date, how: Reporting, rng: np.random.Generator
-) -> tuple[Array, Array]:
-    """The clock in the middle of each week, and as that week's download shows it."""
+    cases: np.ndarray, load: Array, last_day: date, how: Reporting, rng: np.random.Generator
+) -> tuple[Array, Array, Flags]:
+    """The clock in the middle of each week and as its download shows it, and the stalled weeks."""
     regions, weeks = cases.shape
 
     def wandering(memory: float) -> Array:
@@ -163,25 +176,24 @@ def _clock(
         steps = steps + np.sqrt(1 - how.common) * rng.normal(size=cases.shape)
         return np.asarray(lfilter([np.sqrt(1 - memory**2)], [1, -memory], steps))
 
-    logs = np.log(cases + 10.0)
-    load = fading_mean(logs, 0.5) - fading_mean(logs, 0.95)
     pace = np.exp(how.drift * wandering(0.95) + how.unevenness * wandering(0.3) - how.overload * load)
     days = last_day.toordinal() - 7 * np.arange(weeks)[::-1] - _CHRISTMAS
     other_holidays = rng.random(weeks) < 0.08
     pace *= 1 - how.holidays * np.maximum(days % 365.25 < 14, other_holidays / 2)
 
     stalled = _stalls((1, weeks), how.family_stalls, rng) | _stalls(cases.shape, how.own_stalls, rng)
+    frozen = stalled
     # Either entry itself stops and resumes where it was, or it goes on and only the files stop.
     if rng.random() < 0.25:
         pace = np.where(stalled, rng.uniform(0, 0.05), pace)
-        stalled = np.zeros(cases.shape, bool)
+        frozen = np.zeros(cases.shape, bool)
     small = 1 / (1 + fading_mean(cases * 1.0, 0.9) / 100)
-    stalled |= rng.random(cases.shape) < how.batches * small * rng.uniform(0, 1.5, (regions, 1))
+    batched = rng.random(cases.shape) < how.batches * small * rng.uniform(0, 1.5, (regions, 1))
     clock = pace.cumsum(axis=1)
     # A download comes a little earlier or later each week, and shows that much less or more.
     shown = clock + how.head_start + how.unevenness * 0.3 * wandering(0)
-    shown = np.maximum.accumulate(np.where(stalled, 0, shown), axis=1)
-    return clock - pace / 2, shown
+    shown = np.maximum.accumulate(np.where(frozen | batched, 0, shown), axis=1)
+    return clock - pace / 2, shown, stalled
 
 
 def _stalls(shape: tuple[int, ...], chance: float, rng: np.random.Generator) -> Flags:
@@ -192,12 +204,17 @@ def _stalls(shape: tuple[int, ...], chance: float, rng: np.random.Generator) -> 
 
 
 def _not_held_up(
-    shape: tuple[int, ...], week: np.ndarray, how: Reporting, rng: np.random.Generator
+    stalled: Flags, week: np.ndarray, how: Reporting, rng: np.random.Generator
 ) -> Array:
-    """The share of each week that is not waiting in a backlog."""
-    if rng.random() < how.common:
-        shape = (1, shape[1])
-    held = rng.uniform(0.2, 1.3, shape).clip(max=1) * (rng.random(shape) < how.backlogs)
+    """The share of each week that is not waiting in a backlog.
+
+    After some stalls the new weeks arrive first, and the weeks of the stall remain as a hole.
+    """
+    shape = (1, stalled.shape[1]) if rng.random() < how.common else stalled.shape
+    begins = rng.random(shape) < how.backlogs
+    waiting = begins | (np.roll(begins, 1, axis=1) & (rng.random(shape) < 0.5))
+    held = rng.uniform(0.2, 1.3, shape).clip(max=1) * waiting
+    held = np.maximum(held, stalled * rng.uniform(0.7, 1) * (rng.random() < 0.3))
     released = rng.integers(2, 20, shape)
     return np.asarray(1 - held[:, week] * (np.arange(DEPTH) < released[:, week]))
 

@@ -15,7 +15,7 @@ ORIGINS, FAMILIES_AT_ONCE = 6, 30
 # All assumed. The chance that a source declares its incomplete weeks, where it need not.
 DECLARED = 0.6
 # The chance that a download is read as of an earlier day, as in a rehearsal, and the most weeks.
-REHEARSED, LONGEST_REHEARSAL = 0.06, 5.0
+REHEARSED, LONGEST_REHEARSAL = 0.04, 5.0
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def _downloads(family: Family, project: Project, label: int, rng: np.random.Gene
         counts[..., : rng.integers(1, 7)] = np.nan
     # Operators and publishers know the delays only roughly, and often give a round figure.
     declared = float(max(round(shown.incomplete_weeks * rng.lognormal(0, 0.3)), 1))
-    if rehearsed or rng.random() < 0.3:
+    if rehearsed or rng.random() < 0.5:
         declared = float(rng.choice([3, 4, 6, 8]))
     if project.remembers and not estimated and rng.random() >= DECLARED:
         declared = np.nan
