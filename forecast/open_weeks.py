@@ -3,14 +3,14 @@
 import numpy as np
 
 from boletim.series import OCCUPANCY
-from forecast.data.region import Array, Nowcast, Region
+from forecast.data.region import Array, Region
 from forecast.model import MEDIAN
 
 
 def with_open_weeks(region: Region, target: str, ahead: Array) -> Array:
     """The quantiles of horizons 1 to 4, after those of the weeks that are still open."""
     if nowcast := region.nowcasts.get(target):
-        return np.vstack([leading_to(nowcast, ahead[0])[-2:], ahead])
+        return np.vstack([nowcast.quantiles[-2:], ahead])
     usable = region.usable(target)
     if target not in region.reported or not usable or not region.silence(target):
         return ahead
@@ -21,20 +21,6 @@ def with_open_weeks(region: Region, target: str, ahead: Array) -> Array:
     so_far = days[len(days) - 7 + missing :].sum()
     rest = _between(7 * days[-7:].mean(), ahead[0], gap / (gap + 7)) * missing / 7
     return np.vstack([np.round(so_far + rest), ahead])
-
-
-def leading_to(nowcast: Nowcast, first_week: Array) -> Array:
-    """The nowcast's rows, with weeks that have no figure at all leading into a forecast.
-
-    `first_week` holds the quantiles of horizon 1, which may rest on other series as well.
-    """
-    unseen = nowcast.gap // 7
-    rows = nowcast.quantiles.copy()
-    for week in range(unseen):
-        rows[week - unseen] = _between(
-            nowcast.history[-1, 0], first_week, (week + 1) / (unseen + 1)
-        )
-    return rows
 
 
 def _between(last: float, first_week: Array, way: float) -> Array:

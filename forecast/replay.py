@@ -11,7 +11,7 @@ from boletim.cadence import MAX_SILENCE_WEEKLY, max_silence
 from boletim.series import OCCUPANCY
 from forecast.data import cleaning, targets
 from forecast.data.cleaning import MIN_DAYS
-from forecast.data.region import Array, Backfill, Flags, Known, Nowcast, Region
+from forecast.data.region import Array, Backfill, Flags, Known, Region
 from forecast.model import WEEKS
 from forecast.options import Options
 from forecast.stats.regression import squash
@@ -55,8 +55,6 @@ class Replay:
     density: Array
     # For each horizon, the weeks from an origin until its outcome is known.
     delays: range
-    # (regions, origins, features) what the nowcast saw of the pace of reporting; often no features.
-    signs: Array
     # (regions, weeks) each week as published, for up to `MAX_YEARS`; the last is the last origin's.
     history: Array
     # (regions, 1) whether it is reported by the week.
@@ -163,12 +161,9 @@ def replay(
             doubt[row, -1] = np.hypot(doubt[row, -1], backfill.sd)
     gap[np.isnan(days[..., -1])] = np.nan
     wait = int(np.median(waits)) if waits else 0
-    signs = _signs([region.nowcasts.get(name) for region in regions], origins)
     weekly = np.array([[region.is_weekly(name) or name in region.nowcasts] for region in regions])
     delays = range(1 + wait, WEEKS + 1 + wait)
-    return Replay(
-        name, days, gap, published, face_value, doubt, density, delays, signs, history, weekly
-    )
+    return Replay(name, days, gap, published, face_value, doubt, density, delays, history, weekly)
 
 
 def _last(values: Array, length: int) -> Array:
@@ -205,14 +200,6 @@ def _last_report(region: Region, name: str, length: int) -> NDArray[np.int64]:
         else False
     )
     return np.maximum.accumulate(np.where(guessed, 0, np.arange(length)))
-
-
-def _signs(nowcasts: Sequence[Nowcast | None], origins: int) -> Array:
-    given = {row: n.signs for row, n in enumerate(nowcasts) if n and n.signs is not None}
-    signs = np.zeros((len(nowcasts), origins, max((x.shape[1] for x in given.values()), default=0)))
-    for row, own in given.items():
-        signs[row, -len(own) :] = own[-origins:]
-    return signs
 
 
 def _late_windows(name: str, history: Array) -> Array:

@@ -120,6 +120,10 @@ def _first_vintages(
     table: pd.DataFrame, regions: Mapping[str, Region]
 ) -> dict[tuple[str, str], date]:
     late = {(key, series): date.max for key, own in regions.items() for series in own.nowcasts}
+    # In a rehearsal dated before its download, such a series looks complete and has no nowcast.
+    for column, subjects in (("incomplete_weeks", TARGETS), ("cases_estimate", ("cases",))):
+        for key in set(table.loc[table[column] > 0, "region"]) if column in table else ():
+            late |= {(key, name): date.max for name in subjects if name in regions[key].reported}
     for column in (name for name in table if subject(name) in {series for _, series in late}):
         rows = table.loc[table[column].notna(), ["region", "date", "as_of"]].sort_values("as_of")
         revisions = rows[rows.duplicated(["region", "date"])]

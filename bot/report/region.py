@@ -18,7 +18,6 @@ from bot.store.forecasts import Kind
 from forecast.data.region import Array, Region, Unconfirmed
 from forecast.data.targets import blank_days, published
 from forecast.model import LEVELS, MEDIAN, WEEKS
-from forecast.open_weeks import leading_to
 from forecast.outlook.assembly import Outlook
 from forecast.outlook.levels import LOW, SMALL_COUNT, Standing
 from forecast.outlook.saturation import FULL, WARNING
@@ -37,8 +36,6 @@ AS_PUBLISHED = 0.15
 BLIP = 1.2
 # A week within this factor of what past seasons had is usual for the time of year; assumed.
 UNUSUAL = 1.3
-# No epidemic falls to this share of itself in a week. Such a fall is in doubt for so many weeks.
-COLLAPSE, COLLAPSE_WEEKS = 0.15, 8
 _TRENDS: Mapping[tuple[str, bool], Trend] = {
     ("very_likely", True): "rising_surely",
     ("likely", True): "rising",
@@ -121,21 +118,9 @@ class Situation:
 
     @cached_property
     def collapse(self) -> tuple[date, float, float] | None:
-        """The week in which a late series all but vanished, with the count before and its own.
-
-        No check doubts its last weeks, since they are estimates; yet reports may have stopped.
-        """
-        if self.stopped or not self.lead or self.lead not in self.region.nowcasts:
-            return None
-        counted = published(self.region, self.lead)
-        open_weeks = self.late_weeks(self.lead)
-        first = (min(open_weeks) - self.region.start).days
-        weeks = np.r_[counted[first - 7 :: -7][:4][::-1], [q[MEDIAN] for q in open_weeks.values()]]
-        for back in range(1, min(len(weeks), COLLAPSE_WEEKS + 1)):
-            before, since = weeks[-back - 1], weeks[-back:]
-            if before >= SMALL_COUNT and since.max() < COLLAPSE * before:
-                return max(open_weeks) - timedelta(weeks=back - 1), float(before), float(since[0])
-        return None
+        """The week in which the lead series' reports stopped, with the count before and its own."""
+        stall = self.region.stall(self.lead) if self.lead and not self.stopped else None
+        return (stall.since, stall.before, stall.count) if stall else None
 
     @property
     def in_doubt(self) -> bool:
@@ -149,11 +134,7 @@ class Situation:
         """Quantiles of the weeks still being reported, by their last day."""
         if not (nowcast := self.region.nowcasts.get(target)):
             return {}
-        rows = (
-            leading_to(nowcast, self.week(target, 1))
-            if target in self.quantiles
-            else nowcast.quantiles
-        )
+        rows = nowcast.quantiles
         end = self.region.day(len(self.region.reported[target]) - 1)
         return {end - timedelta(weeks=len(rows) - 1 - n): row for n, row in enumerate(rows)}
 

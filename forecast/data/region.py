@@ -20,6 +20,8 @@ Flags = NDArray[np.bool_]
 MarkKind = Literal[
     "correction", "dump", "catch_up", "suspect", "restart", "opening", "dip", "unconfirmed"
 ]
+# The best evidence of how complete the counts are: past versions, the publisher's estimate, or only
+# a declared number of incomplete weeks, which is "left_out" in templates and files.
 NowcastMethod = Literal["revisions", "publisher", "left_out"]
 
 
@@ -47,6 +49,16 @@ class Unconfirmed:
 
 
 @dataclass(frozen=True)
+class Stall:
+    """A source goes on publishing weeks, but next to nothing has been entered in them."""
+
+    # The last day of the first empty week, the weekly count before it, and its own.
+    since: date
+    before: float
+    count: float
+
+
+@dataclass(frozen=True)
 class Nowcast:
     """Estimates of the final counts of weeks that are still being reported."""
 
@@ -59,8 +71,9 @@ class Nowcast:
     gap: int = 0
     # (origins,) standard deviation of the logarithm of that latest week.
     doubt: Array = field(default_factory=lambda: np.empty(0))
-    # (origins, features) signs that reporting was slower or faster than the estimate assumed.
-    signs: Array | None = None
+    # (WEEKS, levels) the weeks after the reference date, from the same network.
+    ahead: Array | None = None
+    stall: Stall | None = None
 
 
 @dataclass(frozen=True)
@@ -116,6 +129,9 @@ class Region:
 
     def is_weekly(self, series: str) -> bool:
         return self.calendars.get(series, self.weekly)
+
+    def stall(self, series: str) -> Stall | None:
+        return self.nowcasts[series].stall if series in self.nowcasts else None
 
     def total(self, series: str) -> Array:
         """A running total of events in which no blank period counts as zero."""

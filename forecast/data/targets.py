@@ -14,15 +14,18 @@ def published(region: Region, target: str) -> Array:
     """For each day, the count of the seven days ending on it, or the patients on it.
 
     Nothing is cleaned: a dump counts, a correction can make a week negative, and a week with a
-    blank day is unknown.
+    blank day is unknown. So are the empty weeks of a source that has stalled.
     """
-    if target not in EVENTS:
-        return _bridge(region.reported[target], LONGEST_STEP_OCCUPANCY)
-    totals = _bridge(region.total(target), LONGEST_STEP_TOTAL)
-    weeks = np.full(len(totals), np.nan)
-    weeks[7:] = totals[7:] - totals[:-7]
-    weeks[blank_days(region, target) > 0] = np.nan
-    return weeks
+    if target in EVENTS:
+        totals = _bridge(region.total(target), LONGEST_STEP_TOTAL)
+        values = np.full(len(totals), np.nan)
+        values[7:] = totals[7:] - totals[:-7]
+        values[blank_days(region, target) > 0] = np.nan
+    else:
+        values = _bridge(region.reported[target], LONGEST_STEP_OCCUPANCY)
+    if stall := region.stall(target):
+        values[max((stall.since - region.start).days - 6, 0) :] = np.nan
+    return values
 
 
 def blank_days(region: Region, target: str) -> Array:

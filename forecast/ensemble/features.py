@@ -37,7 +37,6 @@ def features(panel: Panel, target: str) -> dict[str, Array]:
     found = {**_growth(own), **_last_week(own), **_position(panel, own)}
     for name in ("per_head", "over_own_past", "over_trough"):
         found[f"growth_by_{name}"] = found["growth_0"] * found[name]
-    found |= {f"reporting_{k}": x for k, x in enumerate(np.moveaxis(own.replay.signs, -1, 0))}
     for name, other in panel.series.items():
         if name != target:
             found |= {f"{name}_{key}": x for key, x in _other_series(panel, own, other).items()}

@@ -2,7 +2,8 @@
 
 The pretrained network forecasts everything. Daily tables hold more than it sees, so there it gives
 way to members that learn from the table itself, as their lessons add up. On weekly series those
-members only made it worse, and are not run.
+members only made it worse, and are not run. A series that is reported late has been forecast
+already, with its nowcast, by the network of `forecast.nowcast`.
 """
 
 from collections.abc import Sequence
@@ -23,7 +24,7 @@ from forecast.ensemble.trend import trend
 from forecast.model import Model, NoForecast, Prediction, Predictions
 from forecast.open_weeks import with_open_weeks
 from forecast.options import Options
-from forecast.stats.intervals import whole
+from forecast.stats.intervals import capped, whole
 
 PRETRAINED = "pretrained"
 # The most that the learning members weigh, and the lessons at which they get half of that. Tuned
@@ -31,9 +32,6 @@ PRETRAINED = "pretrained"
 LEARNED_SHARE, HALF_LEARNED = 0.87, 50.0
 # The learners correct this much of the renewal model, and the rest of no change. Tuned.
 RENEWAL_SHARE = 0.7
-# No week counts more people than there are, unless the level is within this factor of that, which
-# shows the population on record to be wrong.
-WRONG_POPULATION = 10.0
 
 
 def pooled_model(model_id: str) -> Model:
@@ -46,12 +44,25 @@ def _predict(
 ) -> Predictions:
     if not region_ids:
         return {}
-    panel = build_panel(known, options)
-    forecasts = {
-        target: _counts(panel, target, _log_quantiles(model_id, panel, target))
-        for target in TARGETS
-        if target in panel.series
+    # The members alone start from a late series' nowcast; the networks' answer includes its future.
+    late = {
+        (key, target): nowcast.ahead
+        for key in region_ids
+        for target, nowcast in known.regions[key].nowcasts.items()
+        if nowcast.ahead is not None and model_id not in FIRST_WEIGHTS
     }
+    targets = [
+        target
+        for target in TARGETS
+        if any(
+            target in known.regions[key].reported and (key, target) not in late
+            for key in region_ids
+        )
+    ]
+    forecasts = {}
+    if targets:
+        panel = build_panel(known, options)
+        forecasts = {t: _counts(panel, t, _log_quantiles(model_id, panel, t)) for t in targets}
     edition = None if model_id in FIRST_WEIGHTS else editions.edition_for(known.reference_date)
     rows = {region_id: row for row, region_id in enumerate(known.regions)}
     answers: Predictions = {}
@@ -59,6 +70,7 @@ def _predict(
         own = {target: quantiles[rows[region_id]] for target, quantiles in forecasts.items()}
         own = {target: values for target, values in own.items() if np.isfinite(values).all()}
         region = known.regions[region_id]
+        own |= {t: late[region_id, t] for t in TARGETS if (region_id, t) in late}
         own |= {t: with_open_weeks(region, t, own[t]) for t in own.keys() & region.nowcasts.keys()}
         refusal = NoForecast("too_little_data", "needs a week of recent data")
         answers[region_id] = Prediction(own, edition=edition) if own else refusal
@@ -108,6 +120,4 @@ def _medians(panel: Panel, target: str, names: Sequence[str]) -> dict[str, Array
 
 def _counts(panel: Panel, target: str, logs: Array) -> Array:
     level = np.expm1(panel.series[target].replay.level[:, -1:])
-    ceiling = np.maximum(panel.population, WRONG_POPULATION * level)[..., None]
-    counts = whole(logs)
-    return np.where(counts > ceiling, np.round(ceiling), counts)
+    return capped(whole(logs), level[..., None], panel.population[..., None])

@@ -14,11 +14,9 @@ from forecast.ensemble import editions, network
 from forecast.ensemble.inputs import inputs, scale, usual_course
 from forecast.ensemble.network import KNOTS, MIDDLE, STEPS
 from forecast.ensemble.panel import Panel
-from forecast.model import LEVELS, WEEKS
+from forecast.model import WEEKS
 from forecast.stats.regression import known_or_zero
 
-# From the knots to the hubs' levels, by straight lines between normal scores.
-TO_LEVELS: Array = np.stack([np.interp(ndtri(LEVELS), ndtri(KNOTS), e) for e in np.eye(len(KNOTS))])
 # The network learned from final counts. An error in a nowcast level also tilts the trend, so it
 # counts this many times over. Assumed.
 NOWCAST_ERROR_KEPT = 1.3

@@ -6,7 +6,7 @@ from boletim.series import OCCUPANCY
 from forecast.data.region import Array
 from forecast.ensemble.network import KNOTS, MIDDLE
 from forecast.ensemble.panel import LARGEST_TURN, Panel, Signals
-from forecast.ensemble.pretrained import TO_LEVELS
+from forecast.stats.network import TO_LEVELS
 from forecast.model import LEVELS, WEEKS
 from forecast.stats import intervals
 from forecast.stats.regression import earlier, fading_mean, known_or_zero, squash

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
-from forecast.data.region import Array, Flags
-from forecast.nowcast.downloads import WINDOW, Indices
-from forecast.nowcast.inputs import STEPS, Inputs
+from forecast import checkpoints
+from forecast.data.region import Array
+from forecast.nowcast import weights
+from forecast.nowcast.downloads import WINDOW, Downloads, Indices
+from forecast.nowcast.inputs import STEPS, Inputs, inputs
 from forecast.stats import network
 from forecast.stats.network import MIDDLE, TO_LEVELS, Weights
 
@@ -18,28 +21,47 @@ FARTHEST = 3.5
 
 @dataclass(frozen=True)
 class Completed:
-    """Arrays are (regions, weeks), for the weeks that were asked for."""
+    """One region. Its window is the newest `WINDOW` weeks that hold reports."""
 
-    # With a last axis of the hubs' levels: quantiles of log(1 + count).
+    # (weeks, LEVELS) quantiles of log(1 + count), from the window's oldest week to the last asked.
     logs: Array
-    # The share of each week that the chain ladder takes to be in.
+    # The share of each of the window's weeks, the newest first, that is taken to be in.
     shares: Array
-    # (regions,) whether reports have stopped, and how many of the newest weeks are empty.
-    stalled: Flags
-    empty: Indices
+    # The weekly count in the window, and the weeks from its end to the newest that was published.
+    level: float
+    shift: int
+    # Whether reports have stopped, and how many of the newest weeks are empty.
+    stalled: bool
+    empty: int
 
 
-def final_counts(found: Inputs, networks: Sequence[Weights], weeks: Indices) -> Completed:
-    """`weeks` are (regions, weeks), counted from the newest week of the last origin."""
+def final_counts(downloads: Downloads, today: date, ahead: Indices) -> list[Completed]:
+    """Each region, up to `ahead` weeks after its newest, by the checkpoint in force on a day."""
+    found = inputs(downloads, np.array([downloads.counts.shape[1] - 1]))
+    checkpoint = checkpoints.newest_before(weights.__name__, today)
+    networks = checkpoints.networks(weights.__name__, checkpoint, tuple(found.by_name))
+    window = found.window
+    last = ahead + window.shift[:, 0]
+    logs = log_quantiles(found, networks, np.arange(1 - WINDOW, last.max() + 1))
+    return [
+        Completed(
+            logs=logs[row, : WINDOW + last[row]],
+            shares=window.shares[row, 0],
+            level=float(window.level[row, 0]),
+            shift=int(window.shift[row, 0]),
+            stalled=bool(found.stalled[row, 0]),
+            empty=int(found.empty[row, 0]),
+        )
+        for row in range(len(last))
+    ]
+
+
+def log_quantiles(found: Inputs, networks: Sequence[Weights], steps: Indices) -> Array:
+    """(regions, steps, LEVELS) at the last origin; steps count from each window's newest week."""
     table = np.stack([values[:, -1] for values in found.by_name.values()], -1).astype(np.float32)
     answers = [network.added_up(network.parts(network.layers(w, table)[-1])) for w in networks]
-    steps = weeks + found.window.shift[:, -1:]
-    every = np.arange(steps.min(), steps.max() + 1)
     # Between the network's steps, and past its last, the corrections are in the guess's own unit.
-    between = np.stack([np.interp(every, STEPS, one) for one in np.eye(len(STEPS))], axis=-1)
-    guess, unit = (values[:, -1, :, None] for values in found.window.first_guess(every))
+    between = np.stack([np.interp(steps, STEPS, one) for one in np.eye(len(STEPS))], axis=-1)
+    guess, unit = (values[:, -1, :, None] for values in found.window.first_guess(steps))
     knots = guess + unit * (between @ np.mean(answers, axis=0))
-    knots = np.minimum(knots, knots[..., [MIDDLE]] + FARTHEST)
-    logs = np.take_along_axis(knots, (steps - every[0])[..., None], axis=1) @ TO_LEVELS
-    shares = np.take_along_axis(found.window.shares[:, -1], (-steps).clip(0, WINDOW - 1), axis=1)
-    return Completed(logs, np.where(steps > 0, 0, shares), found.stalled[:, -1], found.empty[:, -1])
+    return np.asarray(np.minimum(knots, knots[..., [MIDDLE]] + FARTHEST) @ TO_LEVELS)

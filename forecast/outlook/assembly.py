@@ -189,7 +189,7 @@ def _standings(
             for model in (headline, *RIVALS)
             if model in predictions and target in predictions[model].quantiles
         }
-        if headline in forecasts and target in region.reported:
+        if headline in forecasts and target in region.reported and not region.stall(target):
             rng = generator(options.seed, "levels", target, region.id)
             if own := standing(region, target, forecasts, rng):
                 found[target] = own

@@ -40,6 +40,16 @@ SMALL = np.log1p(3.0)
 # Errors learned from, at most; thousands of regions give more than is of use.
 MAX_ERRORS = 200_000
 
+# No week counts more people than there are, unless the level is within this factor of that, which
+# shows the population on record to be wrong.
+WRONG_POPULATION = 10.0
+
+
+def capped(counts: Array, level: Array | float, population: Array | float) -> Array:
+    """An unknown population is NaN, and caps nothing."""
+    ceiling = np.maximum(population, WRONG_POPULATION * level)
+    return np.where(counts > ceiling, np.round(ceiling), counts)
+
 
 def quantiles(centre: Array, outcome: Array, expected: Array, features: Sequence[Array]) -> Array:
     """`log_quantiles`, as whole counts."""
