@@ -1,7 +1,7 @@
 """The real series that the network learns from, read in place."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -25,7 +25,6 @@ class Collection:
     name: str
     family: str
     table: pd.DataFrame
-    populations: Mapping[str, float] = field(default_factory=dict)
 
 
 def collections(shared: Path) -> Iterator[Collection]:
@@ -57,8 +56,7 @@ def collections(shared: Path) -> Iterator[Collection]:
         "porto-alegre-icu": "beds",
     }
     for name, family in benchmarks.items():
-        table = read_file(shared / "benchmarks" / name / "table.csv.gz")
-        yield Collection(name, family, _only_targets(table), _populations(table))
+        yield Collection(name, family, _targets(shared / "benchmarks" / name / "table.csv.gz"))
     capitals = read_file(inbox / "capitais_serie_estimativas_tendencia_sem_filtro_febre.csv")
     yield Collection("infogripe-capitals", "srag", capitals[["date", "region", "new_cases"]])
     admitted = _targets(inbox / "WHO-COVID-19-global-hosp-icu-data.csv")
@@ -80,22 +78,11 @@ def municipalities(shared: Path) -> Collection:
     table = pd.read_csv(
         shared / "corpus" / f"{name}.csv.gz", dtype={"region": str}, parse_dates=["date"]
     )
-    return Collection(name, "towns", table[["date", "region", "new_cases"]], _populations(table))
-
-
-def _populations(table: pd.DataFrame) -> dict[str, float]:
-    """The first on record, so that none is from after a checkpoint's day."""
-    if "population" not in table:
-        return {}
-    first = table.groupby("region")["population"].first().dropna()
-    return {str(region): float(people) for region, people in first.items()}
+    return Collection(name, "towns", table[["date", "region", "new_cases"]])
 
 
 def _targets(path: Path) -> pd.DataFrame:
-    return _only_targets(read_file(path))
-
-
-def _only_targets(table: pd.DataFrame) -> pd.DataFrame:
+    table = read_file(path)
     return table[[name for name in ("date", "region", "as_of", *TARGETS) if name in table]]
 
 

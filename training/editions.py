@@ -7,29 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from forecast.ensemble.editions import SUFFIX
+from forecast.checkpoints import SUFFIX
+from forecast.ensemble import editions as shipped
 from forecast.model import generator
 from training import corpus, fitting
 from training.corpus import Collection
 from training.lessons import Lessons, input_names, joined, lessons
 from training.simulation import simulated
 
-# The first has simulated epidemics alone. Then the last Saturdays of March and September, before
-# the respiratory seasons of the south and of the north.
-DAYS = (
-    date(1900, 1, 1),
-    date(2016, 9, 24),
-    *(
-        max(
-            day
-            for n in range(24, 32 - (month == 9))
-            if (day := date(year, month, n)).weekday() == 5
-        )
-        for year in range(2020, 2027)
-        for month in (3, 9)
-        if (year, month) < (2026, 9)
-    ),
-)
+# Those that are shipped. `training.days` chooses them anew from the data.
+DAYS = tuple(shipped.days())
 # Each family's share of the lessons. Round figures, with more for what has long and varied records.
 FAMILIES = {
     "influenza": 3.0,

@@ -23,7 +23,7 @@ class Recipe:
     learning_rate: float
     weight_decay: float
     # Added to each input, in its standard deviations.
-    input_noise: float
+    input_noise: float | Floats
     # (steps, 1) what the outputs are multiplied by, to be in the outcomes' units.
     reach: Floats
 
@@ -52,18 +52,14 @@ def fit(
     updates: int = UPDATES,
     recipe: Recipe = PROMPT,
     importance: Floats | None = None,
-    start: network.Weights | None = None,
 ) -> list[Floats]:
-    """Rows are drawn in proportion to their weights; `importance` weighs each of their outcomes.
-
-    The fit begins from random weights, or goes on from `start`.
-    """
+    """Rows are drawn in proportion to their weights; `importance` weighs each of their outcomes."""
     sizes = (lessons.inputs.shape[1], *recipe.hidden, lessons.outcomes.shape[1] * len(KNOTS))
     drawn_weights = []
     for before, after in pairwise(sizes):
         spread = 0.1 if after == sizes[-1] else 1.0
         drawn_weights += [spread * rng.normal(0, before**-0.5, (before, after)), np.zeros(after)]
-    weights = [array.astype(np.float32) for array in start or drawn_weights]
+    weights = [array.astype(np.float32) for array in drawn_weights]
     mean, square = ([np.zeros_like(array) for array in weights] for _ in range(2))
     chances = lessons.weights / lessons.weights.sum()
     drawn = rng.choice(len(chances), (updates, BATCH), p=chances)

@@ -58,7 +58,6 @@ class Downloads:
     history: Array
     # (regions,) the ordinal of that newest week's last day.
     last_days: Indices
-    population: Array
     family: Indices
 
     @cached_property

@@ -39,6 +39,11 @@ CALMEST, UNREVISED_ERROR = 0.12, 0.2
 SECOND_DIFFERENCE = 1.95
 # The chain ladder is judged by what it said of a week this many vintages later.
 JUDGED_AFTER, ERROR_MEMORY = 3, 0.85
+# How the names of the inputs that come from past years begin.
+FROM_PAST_YEARS = (
+    *("usual", "peer_usual", "last_year", "disagreement"),
+    *("over", "peer_over", "years", "has_year"),
+)
 # Weeks from Christmas that get an input each. Contacts and reporting change then, for any illness.
 YEAR_END = range(-4, 5)
 _CHRISTMAS = date(2000, 12, 25).toordinal()
@@ -101,9 +106,9 @@ def inputs(downloads: Downloads, origins: Indices) -> Inputs:
         np.take_along_axis(own[:, origins], ages.clip(0, LAGS - 1), axis=-1) * (ages >= 0)
         for own in (quick, slow)
     )
-    # An estimate that was made during a stall rests on the empty weeks.
+    # An estimate that was made over several empty weeks rests on them.
     estimates, errors = (
-        np.where(shift[..., None] > 1, np.nan, _shifted(own[:, origins], shift))
+        np.where(shift[..., None] > 0, np.nan, own[:, origins])
         for own in (downloads.estimates, downloads.errors)
     )
     window = _window(shift, counts, np.sqrt(quick_now * slow_now), estimates, experience)
@@ -137,7 +142,7 @@ def input_names() -> tuple[str, ...]:
     one, unknown = np.ones(1, np.int64), np.full((1, 1, ESTIMATED), np.nan)
     counts, history = np.ones((1, 1, DEPTH)), np.ones((1, HISTORY))
     steady = Downloads(
-        counts, np.zeros((1, 1), bool), unknown, unknown, np.ones(1), history, one, np.ones(1), one
+        counts, np.zeros((1, 1), bool), unknown, unknown, np.ones(1), history, one, one
     )
     return tuple(inputs(steady, one - 1).by_name)
 
@@ -278,7 +283,7 @@ def _season(
     level, steps = np.log1p(window.level), past_years.STEPS
     # Changes grow about as the root of the weeks that they span.
     spans = np.sqrt(np.abs(steps - steps[past_years.PIVOT]) + 1)
-    course, recent = 4 * past.course / spans, known_or_zero(window.counts).sum(axis=-1)
+    course = 4 * past.course / spans
     places = [n for n in range(len(steps)) if n != past_years.PIVOT]
     found = {
         **_by_lag("usual", squash(course, 3), places),
@@ -295,11 +300,6 @@ def _season(
         found[f"over_{name}"] = squash(level - reference, 4) / 1.5
     for name in ("level", "peak"):
         found[f"peer_over_{name}"] = squash(peers.mean(level - references[name]), 4) / 1.5
-    # Waves slow down once a few in a hundred have been counted.
-    population = downloads.population[:, None]
-    found["per_head"] = np.log1p(2000 * window.level / population)
-    found["per_head_so_far"] = np.log1p(200 * recent / population)
-    found["has_population"] = np.isfinite(population) * 1.0
     days = downloads.last_days[:, None] - 7 * age - _CHRISTMAS
     weeks = ((days + 182) % 365.25 - 182) / 7
     return found | {f"year_end_{n}": 2 * np.maximum(1 - np.abs(weeks - n), 0) for n in YEAR_END}
@@ -315,12 +315,6 @@ def _log_ratio(counts: Array, expected: Array, offset: float) -> Array:
 
 def _change(logs: Array) -> Array:
     return 2 * squash(logs, 2.5)
-
-
-def _shifted(values: Array, shift: Indices) -> Array:
-    padded = np.pad(values, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan)
-    lags = np.minimum(shift[..., None] + np.arange(values.shape[-1]), values.shape[-1])
-    return np.take_along_axis(padded, lags, axis=-1)
 
 
 def _run_lengths(flags: Flags) -> Indices:

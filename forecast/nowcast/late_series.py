@@ -174,6 +174,5 @@ def _downloads(late: Sequence[LateSeries], families: Sequence[int], name: str) -
         incomplete_weeks=np.array([own.incomplete_weeks for own in late]),
         history=np.stack([own.weeks[::-1] for own in late]),
         last_days=np.array([day.toordinal() for day in last_days]),
-        population=np.array([own.population or np.nan for own in regions]),
         family=np.array(families),
     )

@@ -6,11 +6,12 @@ from datetime import date
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from forecast.checkpoints import SUFFIX
 from forecast.model import generator
-from forecast.nowcast.inputs import input_names
-from forecast.stats.network import Floats, Weights
+from forecast.nowcast.inputs import FROM_PAST_YEARS, input_names
+from forecast.stats.network import Floats
 from training import fitting
 from training.corpus import Collection
 from training.late.examples import Examples, joined
@@ -39,14 +40,32 @@ HALF_SHARE_WEEKS, HALF_SHARE_EXAMPLES = 2000.0, 4000.0
 # The most that one table of real downloads weighs, against all simulated reporting together.
 REAL_SHARE = 0.1
 SIMULATED_TABLES, ROWS = 110, 130_000
-NETWORKS, FIRST_UPDATES, UPDATES = 3, 2400, 1200
-RECIPE = fitting.Recipe((128, 96), 4e-3, 0.25, 0.08, np.ones((1, 1), np.float32))
+NETWORKS, UPDATES = 3, 1600
+# Past years are few, and a network that reads them exactly takes each for a sure sign. So they get
+# much more noise than the counts do. Chosen on dengue and SRAG after the checkpoints' days.
+_NOISE = np.array([0.4 if n.startswith(FROM_PAST_YEARS) else 0.08 for n in input_names()], "f4")
+RECIPE = fitting.Recipe((128, 96), 4e-3, 0.5, _NOISE, np.ones((1, 1), np.float32))
 
 
 def simulated_epidemics(tables: int = SIMULATED_TABLES) -> list[Weekly]:
     streams = (generator(0, "simulated", str(number)) for number in range(tables))
     invented = (Collection("simulated", "simulated", simulated(rng)) for rng in streams)
     return [next(weekly(own, date(2100, 1, 1))) for own in invented]
+
+
+def build_checkpoint(
+    folder: Path,
+    collections: Sequence[Collection],
+    invented: Sequence[Weekly],
+    versions: Sequence[Versions],
+    day: date,
+) -> int:
+    """Fit and write one checkpoint. Returns how many examples it learned from."""
+    # Sums over threads differ in their last digits with the number of threads.
+    with threadpool_limits(1):
+        known = examples_until(day, collections, invented, versions)
+        write_checkpoint(folder, day, fitted(known))
+    return len(known.weights)
 
 
 def examples_until(
@@ -75,19 +94,9 @@ def examples_until(
     return joined(parts)
 
 
-def fitted(day: date, known: Examples, before: Sequence[Weights | None]) -> list[list[Floats]]:
-    """Each network goes on from its weights in the checkpoint before, if there is one."""
-    return [
-        fitting.fit(
-            known,
-            generator(0, "late network", str(day), str(number)),
-            UPDATES if start else FIRST_UPDATES,
-            RECIPE,
-            known.importance,
-            start,
-        )
-        for number, start in enumerate(before)
-    ]
+def fitted(known: Examples, networks: int = NETWORKS, updates: int = UPDATES) -> list[list[Floats]]:
+    streams = (generator(0, "late network", str(number)) for number in range(networks))
+    return [fitting.fit(known, rng, updates, RECIPE, known.importance) for rng in streams]
 
 
 def write_checkpoint(folder: Path, day: date, networks: Sequence[Sequence[Floats]]) -> None:

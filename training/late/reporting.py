@@ -81,7 +81,7 @@ def draw_reporting(rng: np.random.Generator) -> Reporting:
         drift=rng.uniform(0, 0.35),
         unevenness=between(0.04, 0.5),
         common=rng.uniform(0.1, 0.7),
-        overload=rng.uniform(-0.1, 0.35),
+        overload=rng.uniform(-0.05, 0.45),
         holidays=sometimes(0.8, 0.6),
         batches=sometimes(0.4, 0.4),
         family_stalls=sometimes(0.2, 0.15),

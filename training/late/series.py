@@ -6,8 +6,9 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
-from boletim.series import CUMULATIVE, OCCUPANCY, TARGETS
+from boletim.series import CUMULATIVE, TARGETS
 from forecast.data.region import Array
 from forecast.nowcast.downloads import HISTORY, WINDOW, Indices
 from forecast.nowcast.inputs import STEPS
@@ -21,8 +22,10 @@ ALONE, LARGEST_FAMILY = 0.2, 30
 THINNED, THINNEST = 0.35, 0.01
 # The chance that its table is young, and the most weeks that it then has before the first origin.
 YOUNG, OLDEST_YOUNG = 0.3, 160
-# The chance that the table gives its populations.
-WITH_POPULATION = 0.7
+# The chance that its course is bent, and the largest standard deviation of the bend, in logs.
+BENT, LARGEST_BEND = 0.8, 1.35
+# Under this count, a week's scatter is mostly chance.
+SMALL = 20
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,6 @@ class Weekly:
     counts: Array
     regions: list[str]
     last_day: date
-    population: Array
     # Families are drawn within one of these groups: for towns, their state.
     groups: Indices
 
@@ -45,7 +47,6 @@ class Family:
     # (regions, HISTORY + AHEAD)
     final: Array
     last_day: date
-    population: Array
 
 
 def weekly(collection: Collection, day: date, wait: int | None = None) -> Iterator[Weekly]:
@@ -66,15 +67,11 @@ def weekly(collection: Collection, day: date, wait: int | None = None) -> Iterat
             wide = wide.diff()
         regions = [str(region) for region in wide.columns]
         states = [region[:2] if collection.family == "towns" else "" for region in regions]
-        population = [collection.populations.get(region, np.nan) for region in regions]
-        # Per head, patients and deaths are on another scale than cases.
-        per_head = 1.0 if name not in (*OCCUPANCY, "deaths") else np.nan
         if len(ends) > WINDOW // 2:
             yield Weekly(
                 counts=wide.where(wide >= 0).to_numpy().T,
                 regions=regions,
                 last_day=ends[-1].date(),
-                population=per_head * np.array(population),
                 groups=pd.factorize(pd.Series(states))[0],
             )
 
@@ -100,14 +97,32 @@ def draw_family(series: Weekly, span: int, rng: np.random.Generator) -> Family:
         members, min(size, len(members)), replace=False, p=chances[members] / chances[members].sum()
     )
     newest = week + int(rng.integers(span))
-    final, population = around(series.counts[rows], newest), series.population[rows]
+    final = around(series.counts[rows], newest)
+    if rng.random() < BENT:
+        final = _bent(final, rng)
     if rng.random() < THINNED:
         share = THINNEST ** (rng.random() * rng.uniform(0.5, 1, len(rows)))
         kept = rng.binomial(np.nan_to_num(final).round().astype(int), share[:, None])
-        final, population = np.where(np.isnan(final), np.nan, kept), population * share
+        final = np.where(np.isnan(final), np.nan, kept)
     if rng.random() < YOUNG:
         final[:, : HISTORY - span - round(4 * (OLDEST_YOUNG / 4) ** rng.random())] = np.nan
-    if rng.random() >= WITH_POPULATION:
-        population = np.full(len(rows), np.nan)
     last_day = series.last_day + timedelta(weeks=newest - weeks + 1)
-    return Family(final.round(), last_day, population)
+    return Family(final.round(), last_day)
+
+
+def _bent(final: Array, rng: np.random.Generator) -> Array:
+    """The same epidemics under a slow, random factor, partly shared by the family.
+
+    Real seasons are few. Unbent, the network learns them by heart, and learns too that no season
+    goes far past the record.
+    """
+    memory, common = rng.uniform(8, 30), rng.uniform(0.3, 0.9)
+    shape = (len(final), final.shape[1])
+    steps = np.sqrt(common) * rng.normal(size=shape[1]) + np.sqrt(1 - common) * rng.normal(size=shape)
+    bend = gaussian_filter1d(steps, memory, mode="wrap") * np.sqrt(2 * np.sqrt(np.pi) * memory)
+    factor = np.exp(rng.uniform(0, LARGEST_BEND) * bend)
+    # Cases are thinned or added at random, so that small counts stay as noisy as chance makes them.
+    cases = np.nan_to_num(final).round().astype(np.int64)
+    added = rng.poisson(uniform_filter1d(cases * 1.0, 3).clip(0) * np.maximum(factor - 1, 0))
+    added = np.where(cases < SMALL, added, cases * np.maximum(factor - 1, 0))
+    return np.where(np.isnan(final), np.nan, rng.binomial(cases, np.minimum(factor, 1)) + added)

@@ -85,6 +85,5 @@ def _downloads(family: Family, project: Project, label: int, rng: np.random.Gene
         incomplete_weeks=np.full(regions, declared),
         history=history,
         last_days=np.full(regions, family.last_day.toordinal()),
-        population=family.population,
         family=np.full(regions, label),
     )
