@@ -1,6 +1,7 @@
 """Backtest on the forecast benchmarks and print the independent scorer's figures as Markdown.
 
-python -m benchmarks.accuracy SHARED [--benchmark NAME]... [--model ID]... [--economy] [--alone]
+python -m benchmarks.accuracy SHARED [--benchmark NAME]... [--model ID]... [--economy]
+                                     [--alone | --first-day counts|estimate]
 """
 
 import argparse
@@ -15,7 +16,7 @@ from benchmarks import calibration
 
 SEASONAL = (
     *("flusight-2023-24", "flusight-2024-25", "covid-2024-25", "sari-forecast"),
-    *("dengue", "dengue-live", "srag-states", "srag-infants"),
+    *("dengue", "dengue-live", "dengue-towns-live", "srag-states", "srag-infants"),
 )
 BENCHMARKS = (
     *SEASONAL,
@@ -28,6 +29,11 @@ BENCHMARKS = (
 )
 # Each region by itself, with so many weeks of history.
 ALONE = {"dengue": 5200, "flusight-2024-25": 12, "brazil": 12}
+# The late-reported benchmarks from one download: with its counts only, or its estimates too.
+FIRST_DAY = {
+    "counts": ("dengue-live", "srag", "dengue-towns-live"),
+    "estimate": ("dengue-live", "dengue-towns-live"),
+}
 FIGURES = (
     *("wis_vs_hub", "log_wis_vs_hub", "wis_vs_baseline", "log_wis_vs_baseline"),
     *("cover50", "cover95", "brier_vs_baseline"),
@@ -83,7 +89,9 @@ def main() -> None:
     parser.add_argument("--benchmark", action="append", choices=BENCHMARKS)
     parser.add_argument("--model", action="append", help="default: ensemble")
     parser.add_argument("--economy", action="store_true")
-    parser.add_argument("--alone", action="store_true", help="each region by itself")
+    start = parser.add_mutually_exclusive_group()
+    start.add_argument("--alone", action="store_true", help="each region by itself")
+    start.add_argument("--first-day", choices=FIRST_DAY, help="from one download on each date")
     parser.add_argument(
         "--calibration", action="store_true", help="add coverage by phase, and chances"
     )
@@ -94,12 +102,16 @@ def main() -> None:
 
     print_header("benchmark", "model", "target", *FIGURES, "CPU s")
     models, phases, chances = args.model or ["ensemble"], [], []
-    for name in args.benchmark or (ALONE if args.alone else BENCHMARKS):
+    usual = ALONE if args.alone else FIRST_DAY.get(args.first_day, BENCHMARKS)
+    for name in args.benchmark or usual:
         folder = tasks = args.shared / "benchmarks" / name
         with tempfile.TemporaryDirectory() as scratch:
             out = Path(scratch)
             if args.alone:
                 seconds = timed(args.shared / "tools" / "alone.py", folder, out, ALONE[name])
+                tasks = out
+            elif args.first_day:
+                seconds = timed(args.shared / "tools" / "first_day.py", folder, out, args.first_day)
                 tasks = out
             else:
                 flags = [f"--model={model}" for model in models] + ["--economy"] * args.economy

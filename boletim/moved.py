@@ -83,10 +83,20 @@ NAMES = {
         **{name: f"boletim.cadence.{name}" for name in ("MAX_SILENCE_DAILY", "MAX_SILENCE_WEEKLY")},
     },
     "forecast.ensemble.headline": {
-        name: f"forecast.ensemble.widths.{name}" for name in ("DRIFT_COUNTS", "DRIFT_OCCUPANCY")
+        "DRIFT_COUNTS": "forecast.ensemble.widths.DRIFT_COUNTS",
+        "DRIFT_OCCUPANCY": "forecast.ensemble.widths.DRIFT_OCCUPANCY",
+        "WRONG_POPULATION": "forecast.stats.intervals.WRONG_POPULATION",
     },
+    "forecast.ensemble.pretrained": {"TO_LEVELS": "forecast.stats.network.TO_LEVELS"},
     "forecast.engine": {"Request": "forecast.engine.Query"},
-    "forecast.nowcast.methods": {"leading_to": "forecast.open_weeks.leading_to"},
+    "forecast.nowcast.methods": {"BATCH": "forecast.nowcast.late_series.BATCH"},
+    "forecast.nowcast.triangle": {
+        name: f"forecast.nowcast.chain_ladder.{name}"
+        for name in (
+            *("QUICK_LAGS", "QUICK_MEMORY", "SLOW_MEMORY", "TAIL_MEMORY"),
+            *("POOLING", "LARGEST_FACTORS"),
+        )
+    },
     "forecast.papers.figures": {"Figure": "forecast.papers.figures.Comparison"},
     "forecast.papers.first_wave": {"Place": "forecast.papers.first_wave.Outbreak"},
     "scrapers.declaration": {"COUNTS": "boletim.series.SERIES"},
@@ -94,6 +104,9 @@ NAMES = {
         "CUMULATIVE": "boletim.series.TOTALS",
         "NEW_COUNTS": "boletim.series.NEW_COUNTS",
         "accumulate": "boletim.counts.with_totals",
+    },
+    "training.editions": {
+        name: f"training.corpus.{name}" for name in ("WAIT_DAILY", "WAIT_WEEKLY")
     },
 }
 

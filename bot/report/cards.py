@@ -23,9 +23,9 @@ class Card:
 def cards(situation: Situation, answer: Answer, words: Words) -> list[Card]:
     if situation.stopped:
         return [Card("trend-none", answer.trend, answer.expectation)]
-    doubt = Card("risk-medium", words("unconfirmed.title"), answer.unconfirmed)
     if situation.collapse:
-        return [doubt]
+        return [Card("risk-medium", answer.trend, f"{answer.unconfirmed} {answer.expectation}")]
+    doubt = Card("risk-medium", words("unconfirmed.title"), answer.unconfirmed)
     found = [
         doubt if answer.unconfirmed else None,
         _level(situation, answer, words),

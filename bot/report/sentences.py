@@ -142,7 +142,7 @@ def _unconfirmed(situation: Situation, words: Words) -> str:
     sentences += [words("unconfirmed.meanwhile")] * bool(sentences)
     if situation.collapse:
         day, before, after = situation.collapse
-        figures = {"before": words.about(before), "after": words.about(after)}
+        figures = {"before": words.about(before), "after": words.number(after)}
         sentences.append(words("unconfirmed.collapse", date=words.day(day), **figures))
     return " ".join(sentences)
 
@@ -150,6 +150,8 @@ def _unconfirmed(situation: Situation, words: Words) -> str:
 def _trend(situation: Situation, words: Words) -> str:
     if not situation.lead:
         return words("trend.none")
+    if situation.collapse:
+        return words("trend.stalled")
     return words(f"trend.{situation.trend}", subject=words(f"subject.{situation.lead}"))
 
 
@@ -161,6 +163,8 @@ def _expectation(situation: Situation, words: Words) -> str:
         reason, _ = outlook.declined.get(outlook.headline, ("too_little_data", ""))
         return words(f"answer.{reason}")
     week = situation.week(target, 2)
+    if situation.collapse:
+        return words("answer.expect_stalled", span=interval(week, words))
     unit = "week" if target in EVENTS else "day"
     expected = words(
         f"answer.expect_{unit}",

@@ -3,16 +3,18 @@
 The pretrained network forecasts everything. Daily tables hold more than it sees, so there it gives
 way to members that learn from the table itself, as their lessons add up. On weekly series those
 members only made it worse, and are not run. A series that is reported late has been forecast
-already, with its nowcast, by the network of `forecast.nowcast`.
+already, with its nowcast, by the network of `forecast.nowcast`. The surer that nowcast is, the more
+the series is like a prompt one, and the more of its forecast comes from here.
 """
 
+import os, pickle
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from boletim.series import TARGETS
-from forecast.data.region import Array, Known
+from forecast.data.region import Array, Known, Nowcast
 from forecast.ensemble import editions, learners, widths
 from forecast.ensemble.combination import FIRST_WEIGHTS, combine
 from forecast.ensemble.features import features
@@ -32,6 +34,9 @@ PRETRAINED = "pretrained"
 LEARNED_SHARE, HALF_LEARNED = 0.87, 50.0
 # The learners correct this much of the renewal model, and the rest of no change. Tuned.
 RENEWAL_SHARE = 0.7
+# The most of a late series' forecast that is made here, and the standard error of its newest week,
+# in logs, from which none is. Tuned on the late-reported benchmarks.
+PROMPT_SHARE, TOO_UNSURE = 0.9, 0.35
 
 
 def pooled_model(model_id: str) -> Model:
@@ -46,7 +51,7 @@ def _predict(
         return {}
     # The members alone start from a late series' nowcast; the networks' answer includes its future.
     late = {
-        (key, target): nowcast.ahead
+        (key, target): nowcast
         for key in region_ids
         for target, nowcast in known.regions[key].nowcasts.items()
         if nowcast.ahead is not None and model_id not in FIRST_WEIGHTS
@@ -55,7 +60,7 @@ def _predict(
         target
         for target in TARGETS
         if any(
-            target in known.regions[key].reported and (key, target) not in late
+            target in known.regions[key].reported and _prompt_share(late.get((key, target)))
             for key in region_ids
         )
     ]
@@ -70,11 +75,30 @@ def _predict(
         own = {target: quantiles[rows[region_id]] for target, quantiles in forecasts.items()}
         own = {target: values for target, values in own.items() if np.isfinite(values).all()}
         region = known.regions[region_id]
-        own |= {t: late[region_id, t] for t in TARGETS if (region_id, t) in late}
+        if os.environ.get("DUMP") and (region_id,"cases") in late:
+            n=late[region_id,"cases"]
+            with open(os.environ["DUMP"],"ab") as f: pickle.dump((str(known.reference_date),region_id,own.get("cases"),n.ahead,n.quantiles[-2:],n.doubt[-1],n.gap,bool(n.stall)),f)
+        own |= {t: _late(late[region_id, t], own.get(t)) for t in TARGETS if (region_id, t) in late}
         own |= {t: with_open_weeks(region, t, own[t]) for t in own.keys() & region.nowcasts.keys()}
         refusal = NoForecast("too_little_data", "needs a week of recent data")
         answers[region_id] = Prediction(own, edition=edition) if own else refusal
     return answers
+
+
+def _prompt_share(nowcast: Nowcast | None) -> float:
+    if nowcast is None:
+        return 1.0
+    if os.environ.get("DUMP"): return 1.0
+    return 0.0 if nowcast.stall else PROMPT_SHARE * max(1 - nowcast.doubt[-1] / TOO_UNSURE, 0)
+
+
+def _late(nowcast: Nowcast, prompt: Array | None) -> Array:
+    """The two networks' quantiles, averaged in logs."""
+    assert nowcast.ahead is not None
+    if prompt is None:
+        return nowcast.ahead
+    share = _prompt_share(nowcast)
+    return whole(share * np.log1p(prompt) + (1 - share) * np.log1p(nowcast.ahead))
 
 
 def _log_quantiles(model_id: str, panel: Panel, target: str) -> Array:
