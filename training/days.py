@@ -7,8 +7,8 @@ from datetime import date, timedelta
 EARLIEST = (date(1900, 1, 1), date(2016, 9, 24))
 # Then the last Saturdays of these months, before the respiratory seasons of the south and the north.
 FIRST_YEAR, MONTHS = 2020, (3, 9)
-# Both networks take under half a megabyte a checkpoint, and all must stay under ten.
-MOST = 20
+# Both networks take about half a megabyte a checkpoint, and all must stay under ten.
+MOST = 18
 SATURDAY = 5
 
 

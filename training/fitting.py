@@ -84,7 +84,11 @@ def fit(
 
 
 def loss(
-    weights: network.Weights, inputs: Floats, outcomes: Floats, importance: Floats = _ONE, reach: Floats = REACH
+    weights: network.Weights,
+    inputs: Floats,
+    outcomes: Floats,
+    importance: Floats = _ONE,
+    reach: Floats = REACH,
 ) -> float:
     """The mean weighted pinball loss."""
     gaps = network.parts(network.layers(weights, inputs)[-1])
@@ -94,7 +98,11 @@ def loss(
 
 
 def gradient(
-    weights: network.Weights, inputs: Floats, outcomes: Floats, importance: Floats = _ONE, reach: Floats = REACH
+    weights: network.Weights,
+    inputs: Floats,
+    outcomes: Floats,
+    importance: Floats = _ONE,
+    reach: Floats = REACH,
 ) -> list[Floats]:
     """That of `loss`, by each array of the weights."""
     *seen, outputs = network.layers(weights, inputs)

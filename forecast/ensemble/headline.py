@@ -7,7 +7,6 @@ already, with its nowcast, by the network of `forecast.nowcast`. The surer that 
 the series is like a prompt one, and the more of its forecast comes from here.
 """
 
-import os, pickle
 from collections.abc import Sequence
 from functools import partial
 
@@ -34,9 +33,9 @@ PRETRAINED = "pretrained"
 LEARNED_SHARE, HALF_LEARNED = 0.87, 50.0
 # The learners correct this much of the renewal model, and the rest of no change. Tuned.
 RENEWAL_SHARE = 0.7
-# The most of a late series' forecast that is made here, and the standard error of its newest week,
-# in logs, from which none is. Tuned on the late-reported benchmarks.
-PROMPT_SHARE, TOO_UNSURE = 0.9, 0.35
+# None of a late series' forecast is made here once its newest week has this standard error, in
+# logs. Tuned on the late-reported benchmarks, whose scores hardly depend on it.
+TOO_UNSURE = 0.7
 
 
 def pooled_model(model_id: str) -> Model:
@@ -75,9 +74,6 @@ def _predict(
         own = {target: quantiles[rows[region_id]] for target, quantiles in forecasts.items()}
         own = {target: values for target, values in own.items() if np.isfinite(values).all()}
         region = known.regions[region_id]
-        if os.environ.get("DUMP") and (region_id,"cases") in late:
-            n=late[region_id,"cases"]
-            with open(os.environ["DUMP"],"ab") as f: pickle.dump((str(known.reference_date),region_id,own.get("cases"),n.ahead,n.quantiles[-2:],n.doubt[-1],n.gap,bool(n.stall)),f)
         own |= {t: _late(late[region_id, t], own.get(t)) for t in TARGETS if (region_id, t) in late}
         own |= {t: with_open_weeks(region, t, own[t]) for t in own.keys() & region.nowcasts.keys()}
         refusal = NoForecast("too_little_data", "needs a week of recent data")
@@ -88,8 +84,7 @@ def _predict(
 def _prompt_share(nowcast: Nowcast | None) -> float:
     if nowcast is None:
         return 1.0
-    if os.environ.get("DUMP"): return 1.0
-    return 0.0 if nowcast.stall else PROMPT_SHARE * max(1 - nowcast.doubt[-1] / TOO_UNSURE, 0)
+    return 0.0 if nowcast.stall else max(1 - (float(nowcast.doubt[-1]) / TOO_UNSURE) ** 1.5, 0)
 
 
 def _late(nowcast: Nowcast, prompt: Array | None) -> Array:

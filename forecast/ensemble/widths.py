@@ -6,9 +6,9 @@ from boletim.series import OCCUPANCY
 from forecast.data.region import Array
 from forecast.ensemble.network import KNOTS, MIDDLE
 from forecast.ensemble.panel import LARGEST_TURN, Panel, Signals
-from forecast.stats.network import TO_LEVELS
 from forecast.model import LEVELS, WEEKS
 from forecast.stats import intervals
+from forecast.stats.network import TO_LEVELS
 from forecast.stats.regression import earlier, fading_mean, known_or_zero, squash
 
 # Tuned on the daily benchmarks. The usual error of the log level for each week ahead, before any

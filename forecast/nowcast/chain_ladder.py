@@ -56,7 +56,9 @@ def shares_reported(
         return np.asarray((gained + pull * prior) / (had + pull))
 
     first = slice(QUICK_LAGS)
-    usual = growth(family, SLOW_MEMORY, (assumed[:, 1:] / assumed[:, :-1] - 1)[:, None], ASSUMED_POOLING)
+    usual = growth(
+        family, SLOW_MEMORY, (assumed[:, 1:] / assumed[:, :-1] - 1)[:, None], ASSUMED_POOLING
+    )
     lately = growth(family, QUICK_MEMORY, usual[..., first], ASSUMED_POOLING)
     pace = (np.abs(lately) + _GROWTH_OFFSET) / (np.abs(usual[..., first]) + _GROWTH_OFFSET)
     slow = growth(own, TAIL_MEMORY, usual, POOLING)

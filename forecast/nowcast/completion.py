@@ -8,7 +8,8 @@ import numpy as np
 
 from forecast import checkpoints
 from forecast.data.region import Array
-from forecast.nowcast import weights
+from forecast.model import MEDIAN
+from forecast.nowcast import smoothing, weights
 from forecast.nowcast.downloads import WINDOW, Downloads, Indices
 from forecast.nowcast.inputs import STEPS, Inputs, inputs
 from forecast.stats import network
@@ -43,6 +44,10 @@ def final_counts(downloads: Downloads, today: date, ahead: Indices) -> list[Comp
     window = found.window
     last = ahead + window.shift[:, 0]
     logs = log_quantiles(found, networks, np.arange(1 - WINDOW, last.max() + 1))
+    newest_first = logs[:, WINDOW - 1 :: -1][:, : smoothing.WEEKS]
+    moves = smoothing.toward_the_chain_ladder(found, newest_first[..., MEDIAN])
+    newest_first += moves[..., None]
+    logs[:, WINDOW:] += moves[:, :1, None]
     return [
         Completed(
             logs=logs[row, : WINDOW + last[row]],

@@ -63,6 +63,8 @@ class Window:
     # The scatter of the older weeks, and a first guess at the error of a week that is all missing.
     noise: Array
     unit: Array
+    # How many ordinary vintages the shares rest on, the older ones counting less.
+    experience: Array
 
     def first_guess(self, steps: Indices) -> tuple[Array, Array]:
         """(regions, origins, steps) log(1 + count), and the unit in which it is corrected.
@@ -164,7 +166,7 @@ def _window(
     )
     unrevised = UNREVISED_ERROR**2 / (1 + experience)
     unit = np.sqrt(CALMEST**2 + np.minimum(noise, 0.7) ** 2 / 2 + chance**2 / 2 + unrevised)
-    return Window(shift, counts, shares, level, noise, unit)
+    return Window(shift, counts, shares, level, noise, unit, experience)
 
 
 class _Peers:
@@ -238,7 +240,9 @@ def _revisions(
     added = np.maximum(counts[..., 1:] - last[..., :-1], 0)
     added, due, last_now = added[:, origins], due[:, origins], last[:, origins]
     older = [x[..., 2:].sum(axis=-1, keepdims=True) for x in (added, due)]
-    added, due = (np.dstack([x[..., :2], rest]) for x, rest in zip((added, due), older, strict=True))
+    added, due = (
+        np.dstack([x[..., :2], rest]) for x, rest in zip((added, due), older, strict=True)
+    )
 
     scaled = counts / shares
     said = earlier(np.where(ordinary[..., None], scaled[..., :3], np.nan), JUDGED_AFTER)
@@ -305,7 +309,9 @@ def _season(
     return found | {f"year_end_{n}": 2 * np.maximum(1 - np.abs(weeks - n), 0) for n in YEAR_END}
 
 
-def _by_lag(name: str, values: Array, lags: "range | tuple[int, ...] | list[int]") -> dict[str, Array]:
+def _by_lag(
+    name: str, values: Array, lags: "range | tuple[int, ...] | list[int]"
+) -> dict[str, Array]:
     return {f"{name}_{lag}": values[..., lag] for lag in lags}
 
 

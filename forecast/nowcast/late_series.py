@@ -55,7 +55,9 @@ def revision_triangles(
         if key in regions:
             news_age = reports.news_age - reports.news_age.min() // 7 * 7
             silence = regions[key].silence(name)
-            found[key] = triangle(name, replace(reports, news_age=news_age), silence, VINTAGES, DEPTH)
+            found[key] = triangle(
+                name, replace(reports, news_age=news_age), silence, VINTAGES, DEPTH
+            )
     return {key: own for key, own in found.items() if own.comparable.any()}
 
 

@@ -107,4 +107,6 @@ def _mean(values: Array, weights: Array) -> Array:
     """The weighted mean of the known values over the axis of years."""
     weights = weights * np.isfinite(values)
     total = weights.sum(axis=2)
-    return np.asarray((weights * known_or_zero(values)).sum(axis=2) / np.where(total, total, np.nan))
+    return np.asarray(
+        (weights * known_or_zero(values)).sum(axis=2) / np.where(total, total, np.nan)
+    )

@@ -68,7 +68,7 @@ def find_stalls(downloads: Downloads) -> Stalls:
     )
     in_run = _at(highest, np.maximum(common - 1, 0))
     shared = ~blank & (common > 0)
-    shared &= (in_run <= np.maximum(STRAY, 2 * EMPTY * _at(highest, common + 3)))
+    shared &= in_run <= np.maximum(STRAY, 2 * EMPTY * _at(highest, common + 3))
     empty = np.where(shared, np.maximum(own, common), own)
     idle = (own > 0) & (entered <= 2 * EMPTY * level)
     idle |= shared & (downloads.families.sums(entered) <= 2 * EMPTY * common_level)

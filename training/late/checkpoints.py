@@ -38,13 +38,14 @@ FAMILIES = {
 # learned by heart. The same goes for one table of real downloads, and its examples.
 HALF_SHARE_WEEKS, HALF_SHARE_EXAMPLES = 2000.0, 4000.0
 # The most that one table of real downloads weighs, against all simulated reporting together.
-REAL_SHARE = 0.1
-SIMULATED_TABLES, ROWS = 110, 130_000
-NETWORKS, UPDATES = 3, 1600
+REAL_SHARE = 0.25
+SIMULATED_TABLES, ROWS = 110, 60_000
+# Longer fits learn the real epidemics by heart, and do worse on the next ones.
+NETWORKS, UPDATES = 4, 750
 # Past years are few, and a network that reads them exactly takes each for a sure sign. So they get
 # much more noise than the counts do. Chosen on dengue and SRAG after the checkpoints' days.
-_NOISE = np.array([0.4 if n.startswith(FROM_PAST_YEARS) else 0.08 for n in input_names()], "f4")
-RECIPE = fitting.Recipe((128, 96), 4e-3, 0.5, _NOISE, np.ones((1, 1), np.float32))
+_NOISE = np.array([0.5 if n.startswith(FROM_PAST_YEARS) else 0.04 for n in input_names()], "f4")
+RECIPE = fitting.Recipe((128, 96), 4e-3, 0.6, _NOISE, np.ones((1, 1), np.float32))
 
 
 def simulated_epidemics(tables: int = SIMULATED_TABLES) -> list[Weekly]:
@@ -60,12 +61,20 @@ def build_checkpoint(
     versions: Sequence[Versions],
     day: date,
 ) -> int:
-    """Fit and write one checkpoint. Returns how many examples it learned from."""
+    """Fit and write one checkpoint. Returns how many examples it learned from.
+
+    Each network gets its own draw of simulated reporting, so that their mean depends on none.
+    """
+    networks, examples = [], 0
     # Sums over threads differ in their last digits with the number of threads.
     with threadpool_limits(1):
-        known = examples_until(day, collections, invented, versions)
-        write_checkpoint(folder, day, fitted(known))
-    return len(known.weights)
+        for number in range(NETWORKS):
+            rng = generator(0, "late", str(day), str(number))
+            known = examples_until(day, collections, invented, versions, rng)
+            networks.append(fitting.fit(known, rng, UPDATES, RECIPE, known.importance))
+            examples += len(known.weights)
+    write_checkpoint(folder, day, networks)
+    return examples
 
 
 def examples_until(
@@ -73,6 +82,7 @@ def examples_until(
     collections: Sequence[Collection],
     invented: Sequence[Weekly],
     versions: Sequence[Versions],
+    rng: np.random.Generator,
     rows: int = ROWS,
 ) -> Examples:
     """All that was known on a day, each source with its share of the weight."""
@@ -86,17 +96,12 @@ def examples_until(
         # Within a family, a collection four times as large counts twice.
         sources += members
         shares += [share * np.sqrt(size) / np.sqrt(sizes).sum() for size in sizes]
-    parts = [_weighing(simulated_examples(sources, shares, rows, generator(0, "late", str(day))), 1)]
+    parts = [_weighing(simulated_examples(sources, shares, rows, rng), 1)]
     for own in versions:
         if real := own.examples(day):
             count = len(real.weights)
             parts.append(_weighing(real, REAL_SHARE * count / (count + HALF_SHARE_EXAMPLES)))
     return joined(parts)
-
-
-def fitted(known: Examples, networks: int = NETWORKS, updates: int = UPDATES) -> list[list[Floats]]:
-    streams = (generator(0, "late network", str(number)) for number in range(networks))
-    return [fitting.fit(known, rng, updates, RECIPE, known.importance) for rng in streams]
 
 
 def write_checkpoint(folder: Path, day: date, networks: Sequence[Sequence[Floats]]) -> None:

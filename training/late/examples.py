@@ -51,7 +51,9 @@ class Questions:
         counts = np.where(inside, counts, np.nan) + rng.uniform(-0.5, 0.5, weeks.shape)
         outcomes = ((np.log1p(counts) - self.guess) / self.unit).astype(np.float32)
         kept = (np.isfinite(outcomes) & (STEPS >= 0)).any(axis=1)
-        return Examples(self.inputs[kept], outcomes[kept], self.weights[kept], self.importance[kept])
+        return Examples(
+            self.inputs[kept], outcomes[kept], self.weights[kept], self.importance[kept]
+        )
 
 
 def questions(downloads: Downloads, origins: Indices) -> Questions:

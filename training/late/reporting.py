@@ -176,12 +176,16 @@ def _clock(
         steps = steps + np.sqrt(1 - how.common) * rng.normal(size=cases.shape)
         return np.asarray(lfilter([np.sqrt(1 - memory**2)], [1, -memory], steps))
 
-    pace = np.exp(how.drift * wandering(0.95) + how.unevenness * wandering(0.3) - how.overload * load)
+    pace = np.exp(
+        how.drift * wandering(0.95) + how.unevenness * wandering(0.3) - how.overload * load
+    )
     days = last_day.toordinal() - 7 * np.arange(weeks)[::-1] - _CHRISTMAS
     other_holidays = rng.random(weeks) < 0.08
     pace *= 1 - how.holidays * np.maximum(days % 365.25 < 14, other_holidays / 2)
 
-    stalled = _stalls((1, weeks), how.family_stalls, rng) | _stalls(cases.shape, how.own_stalls, rng)
+    stalled = _stalls((1, weeks), how.family_stalls, rng) | _stalls(
+        cases.shape, how.own_stalls, rng
+    )
     frozen = stalled
     # Either entry itself stops and resumes where it was, or it goes on and only the files stop.
     if rng.random() < 0.25:
@@ -198,7 +202,9 @@ def _clock(
 
 def _stalls(shape: tuple[int, ...], chance: float, rng: np.random.Generator) -> Flags:
     """Most last a week or two, and a few for half a year."""
-    lengths = np.floor((LONGEST_STALL + 2) ** rng.random(shape) ** 1.3) * (rng.random(shape) < chance)
+    lengths = np.floor((LONGEST_STALL + 2) ** rng.random(shape) ** 1.3) * (
+        rng.random(shape) < chance
+    )
     weeks = np.arange(shape[1])
     return np.asarray(np.maximum.accumulate(weeks + lengths, axis=1) > weeks)
 

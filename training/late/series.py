@@ -118,7 +118,9 @@ def _bent(final: Array, rng: np.random.Generator) -> Array:
     """
     memory, common = rng.uniform(8, 30), rng.uniform(0.3, 0.9)
     shape = (len(final), final.shape[1])
-    steps = np.sqrt(common) * rng.normal(size=shape[1]) + np.sqrt(1 - common) * rng.normal(size=shape)
+    steps = np.sqrt(common) * rng.normal(size=shape[1]) + np.sqrt(1 - common) * rng.normal(
+        size=shape
+    )
     bend = gaussian_filter1d(steps, memory, mode="wrap") * np.sqrt(2 * np.sqrt(np.pi) * memory)
     factor = np.exp(rng.uniform(0, LARGEST_BEND) * bend)
     # Cases are thinned or added at random, so that small counts stay as noisy as chance makes them.

@@ -15,7 +15,6 @@ from forecast.nowcast.late_series import batches, late_series, live_regions, rev
 from forecast.nowcast.stalls import find_stalls
 from forecast.options import Options
 from scrapers import read_file
-
 from training.corpus import Collection
 from training.late.examples import Examples, Questions, joined, questions
 from training.late.series import weekly

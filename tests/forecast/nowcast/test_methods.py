@@ -98,7 +98,9 @@ def with_estimates():
 def test_without_revisions_the_publishers_estimate_is_heard():
     rows = with_estimates()
     higher = rows.copy()
-    higher.loc[rows.index[-2:], ["cases_estimate", "cases_estimate_low", "cases_estimate_high"]] *= 1.5
+    higher.loc[
+        rows.index[-2:], ["cases_estimate", "cases_estimate_low", "cases_estimate_high"]
+    ] *= 1.5
     usual, raised = (seen(own, 29).nowcasts["cases"] for own in (rows, higher))
     assert usual.method == "publisher"
     assert usual.quantiles[:, MEDIAN] == pytest.approx(1000, rel=0.15)

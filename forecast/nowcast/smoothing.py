@@ -1,0 +1,59 @@
+"""A second opinion on the open weeks: the chain ladder's counts, smoothed along the epidemic.
+
+The network learned that delays are often erratic, and so it makes too little of a large place's
+own regular revisions. The chain ladder makes too much of them. Their mean does better than either.
+
+The smoother is Gaussian process regression on log(1 + count). Arrays are (regions, lags).
+"""
+
+import numpy as np
+
+from forecast.data.region import Array
+from forecast.nowcast.inputs import Inputs
+from forecast.stats.regression import known_or_zero
+
+WEEKS = 10
+# Weekly growth in logs changes by this much a week and keeps this share of itself (tuned). A week
+# scatters around its trend by this much beyond chance, and the level is unknown (assumed).
+GROWTH_STEP, GROWTH_KEPT, SCATTER, LEVEL_VARIANCE = 0.08, 0.75, 0.03, 25.0
+# The error of the chain ladder for a week that is nearly all missing, and how it falls with the
+# share that is missing. A slow week of data entry slows every lag, so lags err together. Tuned.
+LADDER_ERROR, ERROR_POWER, LAG_CORRELATION = 0.2, 1.5, 0.9
+# Cases that are imagined at the recent level, so that a week with nothing in yet is not zero.
+IMAGINED = 2.0
+# The most that this opinion weighs, and the vintages and the weekly count that get half of that.
+MOST_WEIGHT, HALF_VINTAGES, HALF_COUNT = 0.7, 2.0, 100.0
+# A disagreement beyond this, in logs, is a fault in the reports that only the network knows of.
+LARGEST_DISAGREEMENT = 0.5
+
+_LAGS = np.arange(WEEKS)
+_APART = np.abs(_LAGS[:, None] - _LAGS)
+_SUMMED = np.triu(np.ones((WEEKS, WEEKS)))
+_GROWTH = GROWTH_STEP**2 / (1 - GROWTH_KEPT**2) * GROWTH_KEPT**_APART
+_PRIOR = LEVEL_VARIANCE + _SUMMED @ _GROWTH @ _SUMMED.T
+
+
+def toward_the_chain_ladder(found: Inputs, medians: Array) -> Array:
+    """How far to move the network's `medians` of the newest `WEEKS` weeks, in logs."""
+    window = found.window
+    level, experience = window.level[:, -1:] + 1, window.experience[:, -1:]
+    opinion = smoothed(window.counts[:, -1, :WEEKS], window.shares[:, -1, :WEEKS], level)
+    weight = MOST_WEIGHT * experience / (experience + HALF_VINTAGES) * level / (level + HALF_COUNT)
+    weight = weight * (found.empty[:, -1:] == 0) * np.isfinite(window.counts[:, -1, :WEEKS])
+    return np.asarray(
+        weight * np.clip(opinion - medians, -LARGEST_DISAGREEMENT, LARGEST_DISAGREEMENT)
+    )
+
+
+def smoothed(counts: Array, shares: Array, level: Array) -> Array:
+    """The final weeks in logs, from `counts` that are `shares` of them, at about a weekly `level`."""
+    shares = np.maximum(shares, 0.01)
+    missing = 1 - np.minimum(shares, 1 / shares)
+    scaled = np.log1p((counts + IMAGINED * missing) / (shares + IMAGINED * missing / level))
+    error = LADDER_ERROR * missing**ERROR_POWER
+    chance = np.where(np.isfinite(scaled), missing / shares / level, 1e6)
+    noise = error[:, :, None] * error[:, None] * LAG_CORRELATION**_APART
+    noise += np.eye(WEEKS) * chance[..., None]
+    prior = _PRIOR + np.eye(WEEKS) * (SCATTER**2 + 1 / level[..., None])
+    seen = known_or_zero(scaled - np.log(level))[..., None]
+    return np.asarray(np.log(level) + (prior @ np.linalg.solve(prior + noise, seen))[..., 0])
