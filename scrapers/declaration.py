@@ -1,6 +1,7 @@
 """Where a source's files are and how they are laid out: what built-ins and operators declare."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
@@ -18,9 +19,10 @@ from pydantic import (
 from boletim.series import SERIES
 from scrapers import limits
 from scrapers.schema import COLUMNS, FIRST_DAY
+from scrapers.values import places
 from scrapers.values.dates import DateOrder, parse_date
 
-LINE_LIST = ("event_date", "known_date")
+LINE_LIST = ("event_date", "known_date", "notification_date", "notification_number")
 FIELDS = (
     *COLUMNS,
     "municipality",
@@ -94,7 +96,7 @@ class Declaration(BaseModel):
     labels: dict[str, Texts] = {}
     where: dict[str, Texts] = {}
     exclude: dict[str, Texts] = {}
-    wide: Literal["dates", "regions", "weeks"] | None = None
+    wide: Literal["dates", "regions", "weeks", "years"] | None = None
     values: str | None = None
     add_rows: bool = False
     total: Text | None = None
@@ -108,6 +110,8 @@ class Declaration(BaseModel):
     # What they describe.
     region: Text | None = None
     parent: Text | None = None
+    # For a line list: the places that it holds every case of.
+    covers: Texts = ()
     rename: dict[str, Text] = {}
     series: Texts = ()
     incomplete_weeks: int | None = Field(default=None, ge=0, le=52)
@@ -145,6 +149,18 @@ class Declaration(BaseModel):
                     f'{label!r} needs words, one {{}} and at most two "...", as in "{{}} óbitos"'
                 )
         return labels
+
+    @field_validator("covers")
+    @classmethod
+    def _as_ids(cls, areas: tuple[str, ...]) -> tuple[str, ...]:
+        """A list with names of its own, such as a town's districts, covers those."""
+
+        def as_id(area: str) -> str:
+            with suppress(ValueError):
+                return places.municipality(area) if area.isdigit() else places.state(area)
+            return area
+
+        return tuple(map(as_id, areas))
 
     @field_validator("series")
     @classmethod

@@ -17,6 +17,7 @@ from scrapers.formats.documents import Document, refuse_error_page, unpack
 from scrapers.publishers import BUILT_IN
 from scrapers.readers import patients, prose
 from scrapers.readers.table import read as read_table
+from scrapers.remarks import collected
 from scrapers.schema import GROUP_MARK, canonical, merge
 from scrapers.source import Request, Source
 from scrapers.tables.headers import find_headers
@@ -92,7 +93,12 @@ def recognise(document: Document) -> Source | None:
     marks = {title: [title] for s in BUILT_IN.values() for mark in s.signatures for title in mark}
     for part in unpack(document):
         found = find_headers(part, marks, Declaration())[0].positions.keys()
-        signed = (s for s in BUILT_IN.values() if any(set(m) <= found for m in s.signatures))
+        signed = (
+            source
+            for source in BUILT_IN.values()
+            if any(set(mark) <= found for mark in source.signatures)
+            if found.isdisjoint(source.never_has)
+        )
         return next(signed, None)
     return None
 
@@ -120,7 +126,12 @@ def declaration(file: Path, keys: Mapping[str, Any]) -> Declaration:
 
 def read_path(file: Path, source: Source, request: Request) -> pd.DataFrame:
     document = Document.from_path(file, day=day_of_name(file.name, request.declared))
-    return assemble(source, read_document(source, document, request), request)
+    with collected() as said:
+        table = assemble(source, read_document(source, document, request), request)
+    if said.account.reasons:
+        said.append(str(said.account))
+    said.pass_on()
+    return table
 
 
 def read_file(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -36,7 +36,7 @@ class Request:
     today: date | None = None
     # The columns in which the source's history is stored, which settle what a bare header means.
     stored: frozenset[str] = frozenset()
-    # The last day that is stored for each region, for a source that is asked one region at a time.
+    # The last day that is stored for each region, for a line list or a source asked by region.
     stored_through: Mapping[str, date] = field(default_factory=dict)
     # The page on which its links were last found.
     last_index: str | None = None
@@ -44,6 +44,10 @@ class Request:
     municipalities: Mapping[str, str] = field(default_factory=dict)
     # The ids that a project already knows regions by.
     in_use: frozenset[str] = frozenset()
+    # Whether the table is to be forecast from, so that a line list gives no part of a week.
+    whole_weeks: bool = False
+    # What the reader noted on its last run, as JSON. It may change this for the next.
+    memory: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -70,12 +74,16 @@ class Source:
     bulletins: bool = False
     # Sets of headers, any one of which marks a file as this source's.
     signatures: tuple[tuple[str, ...], ...] = ()
+    # Headers that mark a file as another source's, though it has a signature of this one.
+    never_has: tuple[str, ...] = ()
     # Finds today's addresses where neither `url` nor `index` can.
     locate: Callable[["Web", Request], list["Location"]] | None = None
     # Makes the table from what `read` gave for each file, where files cannot stand alone.
     combine: Callable[[Sequence[pd.DataFrame], Request], pd.DataFrame] | None = None
     # Its `as_of` is worked out from a final file, so a real download is better evidence.
     rebuilds_vintages: bool = False
+    # Its files are overwritten in a repository on GitHub, which holds their past versions.
+    versioned: bool = False
     # Each region has a document of its own.
     per_region: bool = False
     # What it counts as a case, where publishers of the same series differ.

@@ -1,13 +1,11 @@
-"""SIVEP-Gripe, the line list of severe respiratory illness, counted by place and week.
-
-Each batch of patients is reduced to counts as it is read, so no patient's row outlives it.
-"""
+"""SIVEP-Gripe, the line list of severe respiratory illness: where it is, and what it counts."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import pandas as pd
 
@@ -15,13 +13,12 @@ from scrapers import limits
 from scrapers.declaration import Declaration
 from scrapers.errors import InputError
 from scrapers.formats.documents import Document
-from scrapers.readers import line_list
+from scrapers.readers import patients
+from scrapers.readers.notifications import rows as reading
+from scrapers.readers.notifications.form import Form, coded
 from scrapers.remarks import remark
 from scrapers.schema import DEFINITION
 from scrapers.source import Request, Source
-from scrapers.tables.cells import Cells
-from scrapers.tables.headers import Header, batches, published_header
-from scrapers.values import places
 from scrapers.values.numbers import is_unknown, parse_count
 from scrapers.web import locations
 from scrapers.web.download import Web
@@ -30,10 +27,13 @@ from scrapers.web.locations import Location
 PAGE = "https://dadosabertos.saude.gov.br/dataset/srag-2019-a-{year}"
 LISTINGS = tuple(f"https://dadosabertos.saude.gov.br/dataset{query}" for query in ("?q=srag", ""))
 MAX_PAGES = 3
-REQUIRED = {"onset": ["DT_SIN_PRI"], "home": ["CO_MUN_RES"]}
+REQUIRED = {"day": ["DT_SIN_PRI"], "municipality": ["CO_MUN_RES"]}
 OPTIONAL = {
-    "entered": ["DT_DIGITA"],
-    "cause": ["CLASSI_FIN"],
+    "number": ["NU_NOTIFIC"],
+    "notifier": ["CO_MUN_NOT"],
+    "notified": ["DT_NOTIFIC"],
+    "known": ["DT_DIGITA"],
+    "classification": ["CLASSI_FIN"],
     "outcome": ["EVOLUCAO"],
     "ended": ["DT_EVOLUCA"],
     "closed": ["DT_ENCERRA"],
@@ -52,13 +52,26 @@ SYMPTOMS = {
     "distress": ["DESC_RESP"],
     "admitted": ["HOSPITAL"],
 }
-CODED = ("cause", "outcome", "age", "age_unit", *SYMPTOMS)
-# Codes from the Ministry's data dictionary.
+# Codes and labels from the Ministry's data dictionary.
+LABELS = {
+    "classification": {
+        1: "SRAG por influenza|influenza",
+        2: "SRAG por outro vírus respiratório|outro vírus respiratório",
+        3: "SRAG por outro agente etiológico|outro agente etiológico",
+        4: "SRAG não especificado|SRAG não especificada|não especificado",
+        5: "SRAG por covid-19|covid-19",
+        9: "ignorado|em investigação",
+    },
+    "outcome": {1: "cura", 2: "óbito", 3: "óbito por outras causas", 9: "ignorado"},
+    "age_unit": {1: "dia|dias", 2: "mês|meses", 3: "ano|anos"},
+    **{symptom: {1: "sim", 2: "não", 9: "ignorado"} for symptom in SYMPTOMS},
+}
+CODED = (*LABELS, "age")
 YES, COVID, DIED_OF_IT, AGE_IN_DAYS, AGE_IN_YEARS = 1, 5, 2, 1, 3
 # Occupancy is set against adult or children's beds. Newborns have units of their own.
 ADULT_AGE, NEWBORN_DAYS = 15, 28
-# Every export has a few rows whose cells are in the wrong columns. More is a change of layout.
-FEW_SHIFTED, SHIFTED_SHARE = 5, 0.01
+# Stands for an age that is blank or impossible, which is then no child's.
+UNKNOWN_AGE = 999
 # Assumed: many records never get an exit date, and would otherwise fill a bed for ever.
 OPEN_STAY = pd.Timedelta(days=14)
 # Assumed; docs/sources.md gives the delays in the real sample.
@@ -102,59 +115,39 @@ def _pages(web: Web, request: Request, today: date) -> Iterator[str]:
             )[:MAX_PAGES]
 
 
-def _days(cells: Cells, field: str, request: Request) -> pd.Series:
-    """Dates are typed in by hand: one in the year 202 or 2202 is unknown, not a reason to stop."""
-    if field not in cells:
-        return pd.Series(pd.NaT, index=cells.frame.index, dtype="datetime64[ns]")
-    order = request.declared.date_order or cells.date_order(field) or "dmy"
-    days = cells.lenient_dates(field, order)
-    return days.where(days.dt.year >= FIRST_YEAR)
+def _age(text: str) -> int:
+    age = UNKNOWN_AGE if is_unknown(text) else parse_count(text)
+    return age if 0 <= age < UNKNOWN_AGE else UNKNOWN_AGE
 
 
-def _codes(cells: Cells) -> pd.DataFrame:
-    """The coded fields as numbers: NaN where blank or absent, and -1 where they hold no code."""
-
-    def code(text: str) -> float | None:
-        try:
-            return parse_count(text)
-        except ValueError:
-            return None if is_unknown(text) else -1
-
-    found = {field: cells.parse(field, code, "float64") for field in CODED if field in cells}
-    return pd.DataFrame(found, cells.frame.index).reindex(columns=CODED)
+def _is_child(rows: pd.DataFrame) -> pd.Series:
+    unit, age = (rows.reindex(columns=["age_unit", "age"])[name] for name in ("age_unit", "age"))
+    in_years = (unit == AGE_IN_YEARS) & (age < ADULT_AGE)
+    return unit.between(AGE_IN_DAYS, AGE_IN_YEARS - 1) | in_years
 
 
-def _counted(codes: pd.DataFrame, declared: Declaration, definition: str) -> pd.Series:
-    counted = pd.Series(True, index=codes.index)
+def _excluded(declared: Declaration, rows: pd.DataFrame) -> dict[str, pd.Series]:
+    found = {}
     if declared.causes == "covid":
-        counted &= codes["cause"] == COVID
+        found["other_disease"] = rows["classification"] != COVID
     if declared.ages == "children":
-        counted &= _is_child(codes)
-    if definition.startswith("infogripe"):
-        yes = codes == YES
-        counted &= yes["cough"] | yes["sore_throat"]
-        counted &= yes["dyspnoea"] | yes["low_saturation"] | yes["distress"]
-        counted &= yes["admitted"] | (codes["outcome"] == DIED_OF_IT)
-    return counted
+        found["other_age"] = ~_is_child(rows)
+    if _has_symptoms(rows.columns):
+        yes = rows[list(SYMPTOMS)] == YES
+        fits = yes["cough"] | yes["sore_throat"]
+        fits &= yes["dyspnoea"] | yes["low_saturation"] | yes["distress"]
+        fits &= yes["admitted"] | (rows.get("outcome") == DIED_OF_IT)
+        found["definition"] = ~fits
+    return found
 
 
-def _is_child(codes: pd.DataFrame) -> pd.Series:
-    unit = codes["age_unit"]
-    return (unit < AGE_IN_YEARS) | ((unit == AGE_IN_YEARS) & (codes["age"] < ADULT_AGE))
-
-
-def _events(cells: Cells, codes: pd.DataFrame, request: Request, definition: str) -> pd.DataFrame:
-    """What each patient adds to a series, on which day, and when that could be known."""
+def _events(declared: Declaration, rows: pd.DataFrame) -> list[pd.DataFrame]:
+    """What each case adds to deaths and to ICU patients, on which day, and when that was known."""
+    none = pd.Series(pd.NaT, rows.index, "datetime64[ns]")
     onset, entered, ended, closed, icu_in, icu_out = (
-        _days(cells, field, request)
-        for field in ("onset", "entered", "ended", "closed", "icu_in", "icu_out")
+        rows.get(field, none) for field in ("day", "known", "ended", "closed", "icu_in", "icu_out")
     )
-    home = cells.parse("home", line_list.place, "str")
-    undated = onset.isna() & (home != places.BRAZIL)
-    if undated.mean() > 0.5:
-        raise cells.error(undated.idxmax(), "onset", "most rows have no readable date here")
-    counted = _counted(codes, request.declared, definition)
-    closed = closed.where(closed >= onset)
+    home, closed = rows["place"], closed.where(closed >= onset)
 
     def events(
         series: str,
@@ -162,105 +155,89 @@ def _events(cells: Cells, codes: pd.DataFrame, request: Request, definition: str
         where: pd.Series,
         day: pd.Series,
         known: pd.Series,
-        change: int = 1,
+        sign: int = 1,
     ) -> pd.DataFrame:
-        found = pd.DataFrame({"place": where, "day": day, "known": known})
-        return found[who & day.notna()].assign(series=series, change=change)
+        found = {"place": where, "day": day, "known": known, "change": sign * rows["rows"]}
+        return pd.DataFrame(found)[who & day.notna()].assign(series=series)
 
     def recorded(day: pd.Series) -> pd.Series:
         """An outcome is typed in when the record is closed, which is often weeks after it."""
         last = pd.concat([entered, day, closed], axis=1).max(axis=1)
         return last.where(entered.notna() & day.notna())
 
-    # Every patient marks how far the file goes and which places it covers, whatever the cause.
-    parts = [
-        events("cases", onset.notna(), home, onset, entered).assign(change=counted.astype(int))
-    ]
-    if "outcome" in cells:
-        died = counted & (codes["outcome"] == DIED_OF_IT)
+    found = []
+    if "outcome" in rows:
         death = ended.where(ended >= onset).fillna(closed)
-        parts.append(events("deaths", died, home, death.fillna(onset), recorded(death)))
-    if "icu_in" in cells:
-        hospital = cells.parse("hospital", line_list.place, "str") if "hospital" in cells else home
-        hospital = hospital.where(hospital != places.BRAZIL, home)
-        stayed = counted & icu_in.notna() & ~_is_child(codes)
-        if request.declared.ages == "children":
-            newborn = (codes["age_unit"] == AGE_IN_DAYS) & (codes["age"] < NEWBORN_DAYS)
-            stayed = counted & icu_in.notna() & ~newborn
+        died = rows["outcome"] == DIED_OF_IT
+        found.append(events("deaths", died, home, death.fillna(onset), recorded(death)))
+    if "icu_in" in rows:
+        hospital = rows["hospital"].fillna(home) if "hospital" in rows else home
+        stayed = icu_in.notna() & ~_is_child(rows)
+        if declared.ages == "children":
+            newborn = (rows["age_unit"] == AGE_IN_DAYS) & (rows["age"] < NEWBORN_DAYS)
+            stayed = icu_in.notna() & ~newborn
         # A death of another cause has no date but the closing of its record.
         assumed = icu_in + OPEN_STAY
         left = icu_out.where(icu_out >= icu_in).fillna(ended.where(ended >= icu_in))
         left = left.fillna(closed.where(closed.between(icu_in, assumed)))
         admitted = pd.concat([entered, icu_in], axis=1).max(axis=1, skipna=False)
         known_to_have_left = stayed & left.notna()
-        parts += [
+        found += [
             events("icu", stayed, hospital, icu_in, admitted),
             # Until the exit is typed in, the assumed one stands; then it is taken back.
             events("icu", stayed, hospital, assumed, admitted, -1),
             events("icu", known_to_have_left, hospital, assumed, recorded(left)),
             events("icu", known_to_have_left, hospital, left, recorded(left), -1),
         ]
-    return pd.concat(parts)
+    return found
 
 
-def _definition(header: Header, declared: Declaration) -> str:
-    """The name of what is counted, such as "infogripe+children"."""
-    base: str = declared.definition
-    if base == "infogripe" and not SYMPTOMS.keys() <= header.positions.keys():
-        base = "notified"
-        remark(
-            f"{header.sheet.place} lacks the symptoms of InfoGripe's definition, so all its cases "
-            "are counted."
-        )
-    narrowed = {"covid": declared.causes == "covid", "children": declared.ages == "children"}
-    return "+".join([base, *(name for name, applies in narrowed.items() if applies)])
+def form(declared: Declaration) -> Form:
+    needed = ["classification"] * (declared.causes == "covid")
+    needed += ["age", "age_unit"] * (declared.ages == "children")
+    return Form(
+        REQUIRED | OPTIONAL | (SYMPTOMS if declared.definition == "infogripe" else {}),
+        required=(*REQUIRED, *needed),
+        codes={field: coded(labels) for field, labels in LABELS.items()} | {"age": _age},
+        dates=("ended", "icu_in", "icu_out"),
+        places=("hospital",),
+        excluded=partial(_excluded, declared),
+        events=partial(_events, declared),
+        details=("outcome", "icu_in"),
+        published_name=r"INFLUD\d\d",
+        national=True,
+        first_year=FIRST_YEAR,
+    )
+
+
+def _has_symptoms(fields: Collection[str]) -> bool:
+    return all(symptom in fields for symptom in SYMPTOMS)
 
 
 def read(document: Document, request: Request) -> pd.DataFrame:
-    """Counts of events by place, week and week known, for `combine`."""
+    """The rows for `combine`, with the name of what is counted, such as "infogripe+children"."""
     declared = request.declared
-    needed = ["cause"] * (declared.causes == "covid") + ["age", "age_unit"] * (
-        declared.ages == "children"
-    )
-    optional = OPTIONAL | (SYMPTOMS if declared.definition == "infogripe" else {})
-    header = published_header(
-        document, REQUIRED | {field: OPTIONAL[field] for field in needed}, optional
-    )
-    definition = _definition(header, declared)
-    tallies, patients, shifted = [], 0, list[int]()
-    for cells in batches(header, header.positions):
-        codes = _codes(cells)
-        sound = ~(codes[["cause", "outcome", "age_unit"]] < 0).any(axis=1)
-        patients, shifted = patients + len(cells), [*shifted, *codes.index[~sound]]
-        if len(shifted) > max(FEW_SHIFTED, SHIFTED_SHARE * patients):
-            raise cells.error(
-                shifted[0],
-                None,
-                "many rows have text where a code belongs; the columns have moved",
-            )
-        if sound.any():
-            events = _events(cells.select(sound), codes[sound], request, definition)
-            tallies.append(line_list.tally(events, request.regions, request.today))
-        if tallies and sum(map(len, tallies)) > 2 * len(tallies[0]):
-            tallies = [line_list.add(tallies)]
-    if not tallies:
-        raise header.error("there are no patients under the header")
-    if shifted:
+    rows = reading.read(document, request, form(declared))
+    base: str = declared.definition
+    if base == "infogripe" and not _has_symptoms(rows.columns):
+        base = "notified"
         remark(
-            f"{header.sheet.place}: rows left out for shifted columns: {len(shifted)}, the first "
-            f"at {header.sheet.unit} {shifted[0]}."
+            f"{reading.origin(rows).place} lacks the symptoms of InfoGripe's definition, so all "
+            "its cases are counted."
         )
-    return line_list.add(tallies).assign(**{DEFINITION: definition})
+    narrowed = {"covid": declared.causes == "covid", "children": declared.ages == "children"}
+    name = "+".join([base, *(name for name, applies in narrowed.items() if applies)])
+    rows[DEFINITION] = pd.Series(name, rows.index, "category")
+    return rows
 
 
 def combine(tallies: Sequence[pd.DataFrame], request: Request) -> pd.DataFrame:
-    if len({name for tally in tallies for name in tally[DEFINITION].unique()}) > 1:
+    if len({rows[DEFINITION].iloc[0] for rows in tallies}) > 1:
         raise InputError(
             "sivep: only some of its files have the symptoms that InfoGripe's definition needs; "
             'supply whole files, or set definition = "notified"'
         )
-    table = line_list.weekly_table(line_list.add(tallies), request.regions, request.today)
-    return places.described(table)
+    return patients.combine(tallies, request, form(request.declared))
 
 
 SOURCE = Source(

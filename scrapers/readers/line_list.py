@@ -17,19 +17,10 @@ from scrapers.errors import InputError
 from scrapers.schema import empty
 from scrapers.values import places
 
+EVENT = ["place", "series", "day", "known", "change"]
 _KEYS = ["region", "series", "week", "known_week"]
-_SUMMARY = {
-    "change": "sum",
-    "known": "max",
-    "day": "max",
-    "first_place": "min",
-    "last_place": "max",
-    "as_of": "max",
-}
 # Stands for "only in the last vintage".
-_NEVER = pd.Timestamp("2200-01-04")
-_WEEK = pd.Timedelta(weeks=1)
-_MISSING_YEAR = np.timedelta64(50, "W")
+NEVER = pd.Timestamp("2200-01-04")
 
 
 def period_end(days: pd.Series, period: int = 7) -> pd.Series:
@@ -53,47 +44,29 @@ def tally(
     coded: bool = True,
 ) -> pd.DataFrame:
     """Sum the events known by today by place; if `coded` by IBGE, for states and Brazil too."""
-    # How far the file goes, which tells the daily run whether a later day would find more in it.
-    reach = (
-        events["known"].fillna(period_end(events["day"], period))[events["series"] != "icu"].max()
-    )
     if today:
         events = events[~(events["known"] > pd.Timestamp(today))]
-    codes, distinct = pd.factorize(events["place"])
-    # The extremes of these numbers tell whether a state has more than one municipality in the
-    # file, and Brazil more than one state.
-    numbers = np.array([float(p) if p.isdecimal() else np.nan for p in distinct])[codes]
     counts = events.assign(
         week=period_end(events["day"], period),
-        known_week=period_end(events["known"], period).fillna(_NEVER),
-        first_place=numbers,
-        last_place=numbers,
-        as_of=reach,
+        known_week=period_end(events["known"], period).fillna(NEVER),
     )
-    if not coded:
-        return add([counts.assign(region=counts["place"])])
-    towns = [p if p.isdigit() else None for p in distinct]
-    states = [
-        places.parent(p) if p.isdigit() else None if p == places.BRAZIL else p for p in distinct
-    ]
-    levels = [counts.assign(region=places.BRAZIL)]
-    for ids in (towns, states):
+    codes, distinct = pd.factorize(events["place"], use_na_sentinel=False)
+    own = [name if isinstance(name, str) else None for name in distinct]
+    levels = [own]
+    if coded:
+        towns = [name if name and name.isdigit() else None for name in own]
+        states = [places.parent(town) if town else name for town, name in zip(towns, own, strict=True)]
+        states = [None if state == places.BRAZIL else state for state in states]
+        levels = [towns, states, [places.BRAZIL] * len(own)]
+    tallies = []
+    for ids in levels:
         wanted = [region if regions is None or region in regions else None for region in ids]
-        levels.append(counts.assign(region=pd.array(wanted, dtype="str").take(codes)))
-    return add(levels)
+        tallies.append(add([counts.assign(region=pd.array(wanted, dtype="str").take(codes))]))
+    return add(tallies)
 
 
 def add(tallies: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(tallies).groupby(_KEYS, as_index=False).agg(_SUMMARY)
-
-
-def _is_covered(region: str, counts: pd.DataFrame) -> bool:
-    """An extract for one city says nothing of its state, nor one for a state of Brazil."""
-    homes = counts[counts["series"] == "cases"]
-    first, last = homes["first_place"].min(), homes["last_place"].max()
-    if region == places.BRAZIL:
-        return bool(first // 100_000 < last // 100_000)
-    return region.isdigit() or region == "DF" or bool(first < last)
+    return pd.concat(tallies).groupby(_KEYS, as_index=False)["change"].sum()
 
 
 def _revisions(
@@ -135,58 +108,44 @@ def _region_table(
     return pd.DataFrame({"date": weeks[row], "as_of": weeks[column], **values})
 
 
-def _covered_weeks(
-    cases: pd.DataFrame, weeks: pd.DatetimeIndex, last_day: pd.Timestamp
-) -> pd.DatetimeIndex:
-    """Files are split by year of onset, and a year with no file is unknown, not free of cases."""
-    onsets = cases.loc[~(cases["day"] > cases["known"]), "day"]
-    if last_day - onsets.max() > _WEEK:
-        weeks = weeks[weeks <= onsets.max()]
-    filled = np.sort(cases["week"].unique())
-    gaps = np.r_[np.diff(filled), np.timedelta64(0)] > _MISSING_YEAR
-    after = np.searchsorted(filled, weeks.to_numpy(filled.dtype), "right") - 1
-    return weeks[~gaps[after] | weeks.isin(filled)]
-
-
 def weekly_table(
     counts: pd.DataFrame,
     regions: frozenset[str] | None,
     today: date | None,
     period: int = 7,
     coded: bool = True,
+    covered: pd.DatetimeIndex | None = None,
 ) -> pd.DataFrame:
-    """All vintages; or no `as_of`, if the file does not say when cases were entered."""
+    """All vintages up to `today`; or no `as_of`, if the file does not say when cases were entered.
+
+    Each of the `regions` gets a row for each of the `covered` weeks, whether it has events or not.
+    """
     cases = counts[counts["series"] == "cases"]
-    if cases.empty:
+    ids = sorted(set(counts["region"]) if regions is None else regions)
+    if not ids or (cases.empty if covered is None else covered.empty):
         return empty()
-    has_entry_dates = cases["known"].notna().any()
-    # The file's last day: its last entry, or with no entry dates the end of its last week.
-    last_day = cases["known"].max() if has_entry_dates else cases["week"].max()
-    last_day = min(last_day, pd.Timestamp(today or last_day))
-    step, first = pd.Timedelta(days=period), min(cases["week"].min(), last_day)
-    weeks = pd.date_range(first, last_day + step, freq="W-SAT" if period == 7 else "D")
-    weeks = weeks[weeks < last_day + step]
+    entered = cases["known_week"] != NEVER
+    last_day = pd.Timestamp(today or max(cases["week"].max(), cases["known_week"][entered].max()))
+    step = pd.Timedelta(days=period)
+    first = pd.concat([cases["week"], pd.Series(covered, dtype="datetime64[ns]")]).min()
+    weeks = pd.date_range(first, last_day + step, freq=step, inclusive="left")
     if len(weeks) > limits.LINE_LIST_PERIODS:
         raise InputError(
             f"a line list from {first:%Y-%m-%d} has over {limits.LINE_LIST_PERIODS:,} days or "
             "weeks, the limit; count it by the week, or supply fewer years"
         )
-    series = sorted(counts["series"].unique())
-    undated = {name for name in series if counts["known"][counts["series"] == name].isna().all()}
-
+    series = sorted({"cases", *counts["series"].unique()})
+    undated = set(series) - set(counts["series"][counts["known_week"] != NEVER])
+    positions = counts.groupby("region").indices
     tables = [
-        _region_table(own, weeks, series, undated, step).assign(region=region)
-        for region, own in counts.groupby("region")
-        if (regions is None or region in regions) and (not coded or _is_covered(region, own))
+        _region_table(counts.iloc[positions.get(region, [])], weeks, series, undated, step).assign(
+            region=region
+        )
+        for region in ids
     ]
-    if not tables:
-        return empty()
     table = pd.concat(tables, ignore_index=True)
-    table = table[table["date"].isin(_covered_weeks(cases, weeks, last_day))]
-    if not has_entry_dates:
+    table = table if covered is None else table[table["date"].isin(covered)]
+    table = places.described(table) if coded else table
+    if not entered.any():
         return table[table["as_of"] == weeks[-1]].drop(columns="as_of")
-    # A week that is still going on would read as a fall. It is shown only to someone inspecting
-    # a file in which it already has cases, so that the totals agree with the file's.
-    if today or counts["week"][counts["series"] != "icu"].max() < weeks[-1]:
-        table = table[table["date"] <= last_day]
     return table.assign(as_of=table["as_of"].clip(upper=last_day).clip(lower=table["date"]))

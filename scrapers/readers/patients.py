@@ -1,43 +1,42 @@
-"""Any line list, by its declared columns. Rows become counts at once, and are never quoted."""
+"""The one engine for line lists: SINAN's, SIVEP-Gripe's, and any whose columns are declared.
 
-from collections import Counter
+`read` reduces a file to what is counted. `combine` then accounts for every row of all the files:
+it is counted, or left out for one reason.
+"""
+
+from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from scrapers.declaration import Declaration
 from scrapers.errors import InputError
 from scrapers.formats.documents import Document
 from scrapers.readers import line_list
-from scrapers.remarks import listed, remark
+from scrapers.readers.notifications import coverage, dating, parts, repeats
+from scrapers.readers.notifications import rows as reading
+from scrapers.readers.notifications.coverage import Coverage
+from scrapers.readers.notifications.form import (
+    BLANK,
+    DECLARED_FIELDS,
+    NOT_UNDERSTOOD,
+    Form,
+    declared_form,
+)
+from scrapers.readers.notifications.parts import Part
+from scrapers.readers.notifications.rows import Origin, origin
+from scrapers.remarks import account, leave_out, listed, remark
+from scrapers.schema import empty
 from scrapers.source import Request
-from scrapers.tables.cells import Cells
-from scrapers.tables.headers import Header, batches, find_headers
+from scrapers.tables.spellings import one_spelling
 from scrapers.values import places
-from scrapers.values.text import key, quoted
+from scrapers.values.text import quoted
 
-# All assumed. A date this long before its entry, or after it, was mistyped: often it is a birthday.
-LONGEST_DELAY = pd.Timedelta(days=365)
-# So were the few rows that lie this many weeks before or after all the others.
-STRAY_SHARE, STRAY_WEEKS = 0.01, 6
-# A list begins with the first period that has this share of an ordinary one's rows.
-FIRST_SHARE = 0.1
-# A file with this share of its rows in one municipality or state is that place's own list.
-OWN_LIST = 0.9
-_PLACES = ("municipality", "state", "region")
-
-
-@dataclass
-class _Account:
-    """What became of a file's rows."""
-
-    reasons: Counter[str] = field(default_factory=Counter)
-    places: Counter[str] = field(default_factory=Counter)
-    # By period: all rows, and those that the filter keeps.
-    periods: Counter[pd.Timestamp] = field(default_factory=Counter)
-    counted: Counter[pd.Timestamp] = field(default_factory=Counter)
+# Rows are turned into events so many at a time.
+BLOCK_ROWS = 100_000
+_STAMPS = ("day", "notified", "known")
 
 
 class NoneCounted(InputError):
@@ -45,139 +44,327 @@ class NoneCounted(InputError):
 
 
 def read(document: Document, request: Request, optional: Collection[str] = ()) -> pd.DataFrame:
-    """Counts by place, period and period known, for `combine`. `optional` fields may be absent."""
-    declared, account = request.declared, _Account()
-    header = _header(document, declared, optional)
-    tallies = []
-    for cells in batches(header, header.positions):
-        events = _events(cells, declared, account)
-        if len(events):
-            tallies.append(
-                line_list.tally(
-                    events, request.regions, request.today, declared.period, _is_coded(declared)
-                )
-            )
-        if len(tallies) > 1 and sum(map(len, tallies)) > 2 * len(tallies[0]):
-            tallies = [line_list.add(tallies)]
-    place, rows = header.sheet.place, account.reasons.pop("read", 0)
-    if 2 * account.reasons["with no usable date"] > rows or not tallies:
-        title = quoted(declared.columns["event_date"][0])
-        raise InputError(f"{place}: most rows have no readable date under {title}")
-    if not account.places.total():
-        raise NoneCounted(f"{place}: no row fits the settings where and exclude")
-    counts = _of_own_place(_without_strays(line_list.add(tallies), account), account, declared)
-    left_out = [f"{count:,} {reason}" for reason, count in account.reasons.items() if count]
-    remark(f"{place}: a line list of {rows:,} rows. Not counted: {listed(left_out) or 'none'}.")
-    if "known_date" not in header.positions and declared.incomplete_weeks is None:
-        remark(f"{place}: its last weeks may be incomplete; set incomplete_weeks or known_date.")
-    return counts
+    """A declared line list's rows, for `combine`. The `optional` columns may be absent."""
+    form = declared_form(request.declared)
+    required = set(form.required) - {DECLARED_FIELDS.get(name) for name in optional}
+    return reading.read(document, request, replace(form, required=sorted(required)))
 
 
-def combine(tallies: Sequence[pd.DataFrame], request: Request) -> pd.DataFrame:
-    declared = request.declared
-    table = line_list.weekly_table(
-        line_list.add(tallies), request.regions, request.today, declared.period, _is_coded(declared)
-    )
-    table = table.rename(columns={"new_cases": declared.counts})
-    return places.described(table) if _is_coded(declared) else table
+def combine(
+    tallies: Sequence[pd.DataFrame], request: Request, form: Form | None = None
+) -> pd.DataFrame:
+    """The table of what `read` gave for each file, with its vintages if entries are dated."""
+    declared, form = request.declared, form or declared_form(request.declared)
+    files = sorted((_prepared(rows, request, form) for rows in tallies), key=_age)
+    origins = [origin(rows) for rows in files]
+    remembered = [Part.from_json(saved) for saved in request.memory.get("parts", ())]
+    present = _parts(files, remembered, request, form)
+    rows = _judged(_joined(files, request, form), origins, present, form)
+    del files
+    rows, present = _known_by_today(rows, present, request)
+    if rows.empty:
+        return empty()
 
-
-def _is_coded(declared: Declaration) -> bool:
-    return "municipality" in declared.columns
-
-
-def _header(document: Document, declared: Declaration, optional: Collection[str]) -> Header:
-    if not (declared.region or declared.columns.keys() & set(_PLACES)):
-        raise document.error(
-            "name the place's column, as in --column municipality=HEADER, or give --region"
+    removed = [old for old in remembered if _is_gone(old, present)]
+    speakers = _speakers(rows, [*present, *removed], request, form)
+    wanted = frozenset(r for r in speakers if request.regions is None or r in request.regions)
+    by_file = [
+        _tally(rows[rows["file"] == number], wanted, request, form)
+        for number in range(len(present))
+    ]
+    counts = pd.concat([*by_file, *(old.tally(declared.period) for old in removed if old.counts)])
+    tables, periods = [], {}
+    for numbers, regions in _grouped(speakers).items():
+        own = [[*present, *removed][number] for number in numbers]
+        last_day = max(part.end for part in own if not part.removed)
+        ends = _periods(rows[rows["file"].isin(numbers)], own, last_day, request)
+        periods |= dict.fromkeys(regions, ends)
+        table = line_list.weekly_table(
+            counts, wanted & regions, last_day.date(), declared.period, _is_coded(form), ends
         )
-    wanted: dict[str, Sequence[str]] = dict(declared.columns)
-    wanted |= {f"where:{title}": [title] for title in declared.where}
-    wanted |= {f"exclude:{title}": [title] for title in declared.exclude}
-    header = find_headers(document, wanted, declared)[0]
-    for name, (title, *_) in wanted.items():
-        if name not in header.positions and name not in optional:
-            # With nothing recognised, the row taken for a header may be a patient's.
-            fail = header.error if header.positions else document.error
-            raise fail(f"no column {quoted(title)}")
-    return header
+        tables += [table] if len(table) else []
+
+    _account_for_the_rest(rows, periods, declared.period, _is_coded(form))
+    _report(origins, present, removed, speakers, request, form)
+    _remember(request, removed, present, by_file, wanted)
+    table = pd.concat(tables, ignore_index=True) if tables else empty()
+    return table.rename(columns={"new_cases": declared.counts})
 
 
-def _days(cells: Cells, name: str, declared: Declaration) -> pd.Series:
-    if name not in cells:
-        return pd.Series(pd.NaT, cells.frame.index, "datetime64[ns]")
-    try:
-        order = declared.date_order or cells.date_order(name) or "dmy"
-    except InputError:
-        order = "dmy"
-    return cells.lenient_dates(name, order)
+def _is_coded(form: Form) -> bool:
+    return "municipality" in form.columns
 
 
-def _place(cells: Cells, declared: Declaration) -> pd.Series:
-    def state(text: str) -> str | None:
-        try:
-            return places.state(text)
-        except ValueError:
-            return None
-
-    if "municipality" in cells:
-        return cells.parse("municipality", line_list.place, "str")
-    if "state" in cells:
-        return cells.parse("state", state, "str")
-    if "region" not in cells:
-        return pd.Series(declared.region, cells.frame.index, "str")
-    ids = {key(printed): region for printed, region in declared.rename.items()}
-    return cells.texts("region").map(lambda name: ids.get(key(name), name), na_action="ignore")
-
-
-def _events(cells: Cells, declared: Declaration, account: _Account) -> pd.DataFrame:
-    """A row that the filter leaves out still shows how far the file goes."""
-    day, known = (_days(cells, name, declared) for name in ("event_date", "known_date"))
-    place, counted = _place(cells, declared), np.ones(len(cells), bool)
-    for kind, filters in (("where", declared.where), ("exclude", declared.exclude)):
-        for title, texts in filters.items():
-            if f"{kind}:{title}" in cells:
-                counted &= cells.has_code(f"{kind}:{title}", *texts) == (kind == "where")
-    dated = day.notna() & ~(known < day) & ~(known - day > LONGEST_DELAY)
-    account.reasons["read"] += len(cells)
-    account.reasons["left out by the filter"] += int((~counted).sum())
-    account.reasons["with no usable date"] += int((counted & ~dated).sum())
-    account.reasons["with no place"] += int((counted & dated & place.isna()).sum())
-    events = pd.DataFrame({"place": place, "day": day, "known": known, "change": counted * 1})
-    events = events[dated & place.notna()].assign(series="cases")
-    account.counted.update(
-        events.groupby(line_list.period_end(events["day"], declared.period))["change"]
-        .sum()
-        .to_dict()
+def _prepared(rows: pd.DataFrame, request: Request, form: Form) -> pd.DataFrame:
+    file = origin(rows)
+    absent = {
+        name: pd.Series(pd.NaT, rows.index, "datetime64[ns]")
+        for name in _STAMPS
+        if name not in rows
+    }
+    rows = dating.believed(
+        rows.drop(columns="as_of").assign(**absent), form.national, request.declared.period
     )
-    account.places.update(events.groupby("place")["change"].sum().to_dict())
-    periods = line_list.period_end(events["day"], declared.period)
-    account.periods.update(periods.value_counts().to_dict())
-    return events
+    if 2 * rows.loc[rows["day"].isna(), "rows"].sum() > rows["rows"].sum():
+        raise InputError(
+            f"{file.place}: most rows are dated after their notification or entry, or over a year "
+            "before it; check the columns and date_order"
+        )
+    rows.attrs["origin"] = file
+    return rows
 
 
-def _without_strays(counts: pd.DataFrame, account: _Account) -> pd.DataFrame:
-    """One onset typed with last year's date would otherwise make a year of zeros."""
-    cases = pd.Series(account.periods).sort_index()
-    groups = (cases.index.to_series().diff() > pd.Timedelta(weeks=STRAY_WEEKS)).cumsum()
-    main = cases.index[cases.groupby(groups).transform("sum") > STRAY_SHARE * cases.sum()]
-    first, last = (main[0], main[-1]) if len(main) else (cases.index[0], cases.index[-1])
-    begun = (cases >= FIRST_SHARE * cases.median()) | (cases.cumsum() > STRAY_SHARE * cases.sum())
-    first = begun[first:last].idxmax()
-    strays = (count for day, count in account.counted.items() if not first <= day <= last)
-    account.reasons["dated far from the others"] += sum(strays)
-    return counts[counts["week"].between(first, last)]
+def _sound(rows: pd.DataFrame) -> pd.DataFrame:
+    """The dates of the rows that can be believed."""
+    return rows.loc[rows["day"].notna() & ~rows["stray"], [*_STAMPS, "rows"]]
 
 
-def _of_own_place(counts: pd.DataFrame, account: _Account, declared: Declaration) -> pd.DataFrame:
-    """A city's list holds a few visitors, who are no count of the places that they come from."""
-    cases = pd.Series(account.places)
-    for own in (cases, cases.groupby(places.parent).sum()) if _is_coded(declared) else ():
-        home = own.idxmax() if len(own) else None
-        if home not in (None, places.BRAZIL, places.WORLD) and own[home] >= OWN_LIST * cases.sum():
-            account.reasons[f"of residents outside {home}"] += int(cases.sum() - own[home])
-            inside = counts["region"].map(
-                lambda region, home=home: home in (region, places.parent(region))
+def _age(rows: pd.DataFrame) -> tuple[pd.Timestamp, int, str]:
+    """Of two exports, the later one has the later dates, or else more rows, or the later name."""
+    last = _sound(rows)[list(_STAMPS)].max().max()
+    closed = rows["closed"].quantile(0.99) if "closed" in rows else pd.NaT
+    return max(last, closed), rows["rows"].sum(), origin(rows).place
+
+
+def _parts(
+    files: Sequence[pd.DataFrame], remembered: Sequence[Part], request: Request, form: Form
+) -> list[Part]:
+    declared = request.declared
+    areas: list[Coverage]
+    if declared.covers and _is_coded(form):
+        if unknown := [quoted(area) for area in declared.covers if not places.parent(area)]:
+            raise InputError(
+                f"covers: {listed(unknown)} is not BR, a state or a municipality's IBGE code"
             )
-            return counts[inside]
-    return counts
+        areas = [frozenset(declared.covers)] * len(files)
+    elif _is_coded(form):
+        own = [coverage.inferred(rows, form) for rows in files]
+        known = {*own, *(old.coverage for old in remembered)}
+        areas = [coverage.widened(*pair, known) for pair in zip(own, files, strict=True)]
+    else:
+        areas = [frozenset()] * len(files)
+    began = pd.Timestamp(request.memory["began"]) if "began" in request.memory else None
+    found = []
+    for rows, area in zip(files, areas, strict=True):
+        sound = _sound(rows)
+        part = Part.of(sound, area, declared.period, by_onset=form.national)
+        if request.whole_weeks:
+            part = parts.from_first_whole_week(part, sound, began, declared.period)
+        found.append(part)
+    return found
+
+
+def _joined(files: Sequence[pd.DataFrame], request: Request, form: Form) -> pd.DataFrame:
+    """All the rows, with the number of their `file`. A code that a file lacks is blank."""
+    some, every = (join(*(set(rows) for rows in files)) for join in (set.union, set.intersection))
+    if unused := sorted(some - every & set(form.details)):
+        titles = listed(form.columns[name][0] for name in unused)
+        remark(f"Only some of the files have {titles}, so what rests on that is not counted.")
+    blanks = {name: np.int16(BLANK) for name in form.codes} | {"number": np.uint64(0)}
+    rows = pd.concat(
+        [
+            own.drop(columns=unused, errors="ignore").assign(
+                file=np.int16(number),
+                **{name: blanks[name] for name in blanks.keys() & some - {*own, *unused}},
+            )
+            for number, own in enumerate(files)
+        ],
+        ignore_index=True,
+    )
+    rows.attrs = {}
+    if "region" in form.columns:
+        rows["place"] = one_spelling(rows["place"].astype("str"), request.in_use)
+    return rows.astype({"place": "category"})
+
+
+def _judged(
+    rows: pd.DataFrame, origins: Sequence[Origin], present: Sequence[Part], form: Form
+) -> pd.DataFrame:
+    """The rows with a believable date, and whether each is `counted`.
+
+    One that is not still shows how far its file goes.
+    """
+    numbered = [file.fields for file in origins if "number" in file.fields] or [frozenset()]
+    again = repeats.superseded(rows, frozenset.intersection(*numbered))
+    leave_out("repeat", again.sum())
+    rows = rows[~again] if again.any() else rows
+    rows["counted"] = True
+    codes = rows[[name for name in form.codes if name in rows]]
+    odd = (codes == NOT_UNDERSTOOD).any(axis=1)
+    reasons = {"unknown_code": odd, "filter": rows["filtered"], **form.excluded(rows[~odd])}
+    for reason, excluded in reasons.items():
+        _leave_out(rows, reason, excluded.reindex(rows.index, fill_value=False))
+    if rows["filtered"].all():
+        raise NoneCounted(f"{origins[0].place}: no row fits the settings where and exclude")
+    _name_strays(rows[rows["stray"] & rows["counted"]], origins)
+    _leave_out(rows, "no_date", rows["day"].isna())
+    _leave_out(rows, "stray", rows["stray"])
+    rows = rows[rows["day"].notna() & ~rows["stray"]]
+    rows = rows.drop(columns=["number", "notifier", "filtered", "stray"], errors="ignore")
+    return dating.with_entry_dates(rows, np.array([part.end for part in present], "M8[ns]"))
+
+
+def _leave_out(rows: pd.DataFrame, reason: str, which: pd.Series) -> None:
+    leave_out(reason, rows.loc[rows["counted"] & which, "rows"].sum())
+    rows["counted"] &= ~which
+
+
+def _name_strays(strays: pd.DataFrame, origins: Sequence[Origin]) -> None:
+    """By their lines alone, since a date that is years too early may be a birthday."""
+    for number, own in strays.groupby("file"):
+        file = origins[number]
+        lines = listed(map(str, sorted(own["line"])))
+        remark(f"{file.place}: dated far from the others, and not counted: {file.unit} {lines}.")
+
+
+def _known_by_today(
+    rows: pd.DataFrame, present: Sequence[Part], request: Request
+) -> tuple[pd.DataFrame, list[Part]]:
+    """Without the rows that a run on this day cannot have seen, and the files cut to match."""
+    if not request.today:
+        return rows, list(present)
+    today = pd.Timestamp(request.today)
+    later = rows[list(_STAMPS)].max(axis=1) > today
+    _leave_out(rows, "later", later)
+    found = []
+    for number, part in enumerate(present):
+        own = rows["file"] == number
+        # A date or two in the future are mistyped, and do not show that the file reaches today.
+        is_ahead = rows.loc[own & later, "rows"].sum() > dating.FEW_STRAYS
+        seen = rows.loc[own & ~later, list(_STAMPS)].max().max()
+        found.append(part.until(today if is_ahead or pd.isna(seen) else seen))
+    return rows[~later], found
+
+
+def _is_gone(old: Part, present: Sequence[Part]) -> bool:
+    """Whether a remembered file has been removed, rather than replaced by a later export."""
+    is_recent = old.end > min(part.split[0] for part in present) - parts.MISSING_YEAR
+    return is_recent and all(old.is_apart_from(part) for part in present)
+
+
+def _speakers(
+    rows: pd.DataFrame, files: Sequence[Part], request: Request, form: Form
+) -> dict[str, tuple[int, ...]]:
+    """For each region that gets a series, the numbers of the files that speak for it."""
+    seen = {str(place) for place in rows["place"].dropna().unique()}
+    seen |= {region for part in files for region in part.counts}
+    if not _is_coded(form):
+        regions = seen & set(request.declared.covers or seen)
+        return {
+            region: tuple(n for n, p in enumerate(files) if not p.removed or region in p.counts)
+            for region in regions
+        }
+    # A place that is covered and has no row has had no case.
+    asked = {r for r in (*(request.regions or ()), *request.in_use) if places.parent(r)}
+    seen |= asked | {area for part in files for area in part.coverage}
+    regions = {region for place in seen for region in coverage.lineage(place)}
+    found = {}
+    for region in regions:
+        # The Federal District has one municipality.
+        same = places.BRASILIA if region == "DF" and region in asked else region
+        numbers = [n for n, p in enumerate(files) if p.speaks_for(region if p.removed else same)]
+        if any(not files[number].removed for number in numbers):
+            found[region] = tuple(numbers)
+    return found
+
+
+def _grouped(speakers: dict[str, tuple[int, ...]]) -> dict[tuple[int, ...], frozenset[str]]:
+    regions = defaultdict(set)
+    for region, numbers in speakers.items():
+        regions[numbers].add(region)
+    return {numbers: frozenset(regions[numbers]) for numbers in sorted(regions)}
+
+
+def _tally(
+    rows: pd.DataFrame, regions: frozenset[str], request: Request, form: Form
+) -> pd.DataFrame:
+    tallies = []
+    for first in range(0, max(len(rows), 1), BLOCK_ROWS):
+        block = rows.iloc[first : first + BLOCK_ROWS]
+        block = block.astype({name: "str" for name in ("place", *form.places) if name in block})
+        cases = block.assign(series="cases", change=block["rows"] * block["counted"])
+        events = pd.concat([cases[line_list.EVENT], *form.events(block[block["counted"]])])
+        tallies.append(
+            line_list.tally(
+                events, regions, request.today, request.declared.period, _is_coded(form)
+            )
+        )
+    return line_list.add(tallies)
+
+
+def _periods(
+    rows: pd.DataFrame, files: Sequence[Part], last_day: pd.Timestamp, request: Request
+) -> pd.DatetimeIndex:
+    period = request.declared.period
+    filled = line_list.period_end(rows["day"].drop_duplicates(), period)
+    ends = parts.covered_periods(
+        files, filled.drop_duplicates().sort_values(), last_day, period, request.whole_weeks
+    )
+    return ends[ends <= pd.Timestamp(request.today)] if request.today else ends
+
+
+def _account_for_the_rest(
+    rows: pd.DataFrame, periods: dict[str, pd.DatetimeIndex], period: int, coded: bool
+) -> None:
+    """A row is counted if its municipality, its state or Brazil has a figure for its week."""
+    counted = rows.loc[rows["counted"], ["place", "day", "rows"]]
+    ends = line_list.period_end(counted["day"], period)
+    by_week = counted.groupby([counted["place"].astype("str").fillna(""), ends])["rows"].sum()
+    for place, own in by_week.groupby(level=0):
+        holders = coverage.lineage(place or places.BRAZIL) if coded else [place]
+        if not (theirs := [periods[region] for region in holders if region in periods]):
+            is_unknown = not place or (coded and not place.isdigit())
+            leave_out("no_place" if is_unknown else "outside", own.sum())
+        else:
+            weeks = own.index.get_level_values(1)
+            leave_out("part_week", own[~np.any([weeks.isin(one) for one in theirs], axis=0)].sum())
+
+
+def _report(
+    origins: Sequence[Origin],
+    present: Sequence[Part],
+    removed: Sequence[Part],
+    speakers: Collection[str],
+    request: Request,
+    form: Form,
+) -> None:
+    declared = request.declared
+    if _is_coded(form):
+        account().covers = sorted({area for part in present for area in part.coverage})
+        how = "as declared" if declared.covers else "judging by its rows; covers declares another area"
+        remark(f"The line list covers {listed(account().covers) or 'no place'}, {how}.")
+        if dropped := sorted(request.stored_through.keys() - set(speakers)):
+            remark(f"It does not cover {listed(dropped)}, whose stored weeks stay as they are.")
+    if any(old.counts.keys() & set(speakers) for old in removed):
+        remark("The counts of an earlier file, which is no longer there, are added to these.")
+    for (one, first), (other, second) in combinations(zip(origins, present, strict=True), 2):
+        if not first.is_apart_from(second) and "number" not in one.fields & other.fields:
+            remark(
+                f"{one.name} and {other.name} overlap in their dates, and have no notification "
+                "numbers to tell repeats by. They are added up; if one replaces the other, remove it."
+            )
+    if declared.incomplete_weeks is None and not any("known" in part.spans for part in present):
+        remark(
+            f"{origins[-1].place}: its last weeks may be incomplete; set incomplete_weeks or "
+            "known_date."
+        )
+
+
+def _remember(
+    request: Request,
+    removed: Sequence[Part],
+    present: Sequence[Part],
+    by_file: Sequence[pd.DataFrame],
+    regions: frozenset[str],
+) -> None:
+    kept = [
+        part.remembering(
+            counts,
+            [region for region in regions if not part.coverage or part.speaks_for(region)],
+            request.declared.period,
+        )
+        for part, counts in zip(present, by_file, strict=True)
+    ]
+    began = str(min(part.split[0] for part in present).date())
+    request.memory["began"] = min(request.memory.get("began", began), began)
+    request.memory["parts"] = [part.to_json() for part in (*removed, *kept)]

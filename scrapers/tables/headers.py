@@ -16,6 +16,7 @@ from scrapers.errors import InputError
 from scrapers.formats import dbf, delimited, html, parquet, pdf_tables, records, workbook
 from scrapers.formats.documents import Document
 from scrapers.formats.sheet import Row, Sheet
+from scrapers.remarks import account
 from scrapers.tables.cells import Cells, is_footer
 from scrapers.values.dates import looks_like_date
 from scrapers.values.numbers import is_number
@@ -26,6 +27,7 @@ Spellings = Mapping[str, Sequence[str]]
 
 TITLE_ROWS = 50
 BATCH_CELLS = 500_000
+TOTAL_LABELS = frozenset({"Total", "TOTAL", "Total geral", "Total Geral"})
 
 
 @dataclass(frozen=True)
@@ -181,7 +183,7 @@ def _filler(header: Header, frame: pd.DataFrame) -> NDArray[np.bool_]:
 
 
 def batches(header: Header, positions: Mapping[str, int]) -> Iterator[Cells]:
-    """The cells of the given columns, a bounded number of rows at a time."""
+    """The cells of the given columns, a bounded number of rows at a time. They count as read."""
     if len(header.titles) > limits.TABLE_COLUMNS:
         raise header.error(f"over {limits.TABLE_COLUMNS:,} columns, the limit")
     keys = [key(title) for title in header.titles]
@@ -194,6 +196,7 @@ def batches(header: Header, positions: Mapping[str, int]) -> Iterator[Cells]:
         named = frame.loc[~_filler(header, frame), list(ordered.values())].set_axis(
             list(ordered), axis=1
         )
+        account().read += len(named)
         if len(named):
             yield Cells(header.sheet.place, header.sheet.unit, titles, named)
 
@@ -221,7 +224,7 @@ def published_header(
         # Among states, TOTAL is Brazil.
         return header
     # No publisher starts a row so; someone added up the columns in a spreadsheet.
-    return replace(header, skipped=frozenset({"Total", "TOTAL", "Total geral", "Total Geral"}))
+    return replace(header, skipped=TOTAL_LABELS)
 
 
 def published_cells(

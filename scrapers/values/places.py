@@ -75,6 +75,19 @@ CITIES = {
     "5208707": "Goiânia",
     "5300108": "Brasília",
 }
+CAPITALS = CITIES.keys() - {"3136702"}
+BRASILIA = "5300108"
+# How many municipalities each state has, in IBGE's list of 2025.
+MUNICIPALITIES = dict(
+    zip(
+        (letters for _, letters, _ in _STATES),
+        (
+            *(52, 22, 62, 15, 144, 16, 139, 217, 224, 184, 167, 223, 185, 102),
+            *(75, 417, 853, 78, 92, 645, 399, 295, 497, 79, 142, 246, 1),
+        ),
+        strict=True,
+    )
+)
 _NAMES = {letters: name for _, letters, name in _STATES} | CITIES | {BRAZIL: "Brasil"}
 
 # The nine codes in IBGE's list whose last digit breaks the rule.
@@ -117,7 +130,7 @@ def municipality(text: str) -> str:
         return digits
     # The Health Ministry's systems number Brasília's administrative regions as municipalities.
     if digits.startswith("53"):
-        return "5300108"
+        return BRASILIA
     luhn = sum(sum(divmod(int(digit) * (1 + i % 2), 10)) for i, digit in enumerate(digits))
     return _IRREGULAR.get(digits, f"{digits}{-luhn % 10}")
 

@@ -1,0 +1,1 @@
+"""The steps by which `scrapers.readers.patients` counts a line list."""
