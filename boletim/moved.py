@@ -90,6 +90,18 @@ NAMES = {
     "forecast.papers.figures": {"Figure": "forecast.papers.figures.Comparison"},
     "forecast.papers.first_wave": {"Place": "forecast.papers.first_wave.Outbreak"},
     "scrapers.declaration": {"COUNTS": "boletim.series.SERIES"},
+    "scrapers.publishers.sivep": {
+        name: f"scrapers.readers.notifications.rows.{name}"
+        for name in ("FEW_SHIFTED", "SHIFTED_SHARE")
+    },
+    "scrapers.readers.patients": {
+        "NoneCounted": "scrapers.readers.notifications.judging.NoneCounted",
+        "OWN_LIST": "scrapers.readers.notifications.coverage.OWN_LIST",
+        **{
+            name: f"scrapers.readers.notifications.dating.{name}"
+            for name in ("FIRST_SHARE", "LONGEST_DELAY", "STRAY_SHARE", "STRAY_WEEKS")
+        },
+    },
     "scrapers.schema": {
         "CUMULATIVE": "boletim.series.TOTALS",
         "NEW_COUNTS": "boletim.series.NEW_COUNTS",

@@ -172,6 +172,15 @@ def scrape(project: Project = Path(), as_of: AsOf = None, inbox: Inbox = None) -
 
 
 @app.command()
+def check(project: Project = Path(), as_of: AsOf = None, inbox: Inbox = None) -> None:
+    """Try each source as a run would, and store nothing."""
+    from bot import daily
+    from bot.commands.check import try_sources
+
+    raise typer.Exit(status_of(try_sources(daily.Job(project, _today(), as_of, inbox))))
+
+
+@app.command()
 def build(project: Project = Path(), workers: Workers = 1, base_url: BaseUrl = None) -> None:
     """Build the site from what is stored."""
     from bot import daily, topics
@@ -188,7 +197,7 @@ def publish(
     ] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask before making it public.")] = False,
 ) -> None:
-    """Put a project in a new public GitHub repository, which then publishes it daily."""
+    """Put a project, or your changes to it, on GitHub, which then publishes it daily."""
     from bot.commands.publish import to_github
 
     to_github(project, name, lambda question: yes or typer.confirm(question))
@@ -250,7 +259,9 @@ def read(
     if show:
         reading.show(file, show, layout)
     else:
-        reading.print_table(reading.read(file, source, layout, project, _today()))
+        with reading.accounted():
+            table = reading.read(file, source, layout, project, _today())
+        reading.print_table(table)
 
 
 @app.command()
@@ -312,11 +323,14 @@ def hub(
     recomputed: Annotated[
         bool, typer.Option("--recomputed", help="The recomputed forecasts, not the issued ones.")
     ] = False,
+    repository: Annotated[
+        str | None, typer.Option(metavar="OWNER/NAME", help="The hub's repository on GitHub.")
+    ] = None,
 ) -> None:
     """Export a project's forecasts and outcomes as a hubverse hub."""
     from bot.commands.hub import export
 
-    export(project, out, "recomputed" if recomputed else "issued")
+    export(project, out, "recomputed" if recomputed else "issued", repository)
 
 
 @app.command()

@@ -19,3 +19,14 @@ class Undecided(InputError):
 
 class Unplaced(InputError):
     """A table that does not say which region it is of."""
+
+
+class OddRows(InputError):
+    """A fault of some rows alone: the `lines` among the `rows` of their table.
+
+    `newest` of them may be newer than all the other rows.
+    """
+
+    def __init__(self, message: str, lines: frozenset[int], rows: int, newest: int) -> None:
+        super().__init__(message)
+        self.lines, self.rows, self.newest = lines, rows, newest

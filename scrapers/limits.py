@@ -44,3 +44,5 @@ def megabytes(size: int) -> str:
 
 # A server that fails so many documents in a row is left alone until the next run.
 FAILURES_IN_A_ROW = 3
+# A publisher's table is read without so many odd rows, or this share. More is a change of layout.
+ODD_ROWS, ODD_SHARE = 5, 0.01

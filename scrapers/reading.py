@@ -1,6 +1,7 @@
 """From documents to the table: the steps shared by `boletim read` and the daily run."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fnmatch import fnmatch
 from os import PathLike
 from pathlib import Path
@@ -11,16 +12,18 @@ from pydantic import ValidationError
 
 from boletim.counts import with_totals
 from boletim.series import COUNTS, NEW_COUNTS, SERIES
+from scrapers import limits
 from scrapers.declaration import Declaration
-from scrapers.errors import InputError
+from scrapers.errors import InputError, OddRows
 from scrapers.formats.documents import Document, refuse_error_page, unpack
 from scrapers.publishers import BUILT_IN
 from scrapers.readers import patients, prose
 from scrapers.readers.table import read as read_table
-from scrapers.remarks import collected
+from scrapers.remarks import collected, remark
 from scrapers.schema import GROUP_MARK, canonical, merge
 from scrapers.source import Request, Source
-from scrapers.tables.headers import find_headers
+from scrapers.tables.headers import are_few, find_headers
+from scrapers.tables.spellings import one_spelling
 from scrapers.values.dates import DateOrder
 from scrapers.web.locations import day_of_name
 
@@ -48,11 +51,37 @@ def read_document(source: Source, document: Document, request: Request) -> list[
     tables = []
     refuse_error_page(document, request.declared.format)
     for part in unpack(document, request.declared.member):
-        table = source.read(part, request)
+        table = _without_odd_rows(source, part, request)
         if request.regions is not None and not source.combine:
             table = _of_regions(source, table, request.regions)
         tables.append(table)
     return tables
+
+
+def _without_odd_rows(source: Source, document: Document, request: Request) -> pd.DataFrame:
+    """A built-in source's table is read again without the few rows that cannot be read.
+
+    An operator can mend a file of their own, so that is refused as it stands.
+    """
+    faults: list[OddRows] = []
+    while True:
+        try:
+            with collected() as said:
+                table = source.read(document, request)
+            break
+        except OddRows as fault:
+            faults.append(fault)
+            lines = document.odd_lines | fault.lines
+            is_new = lines != document.odd_lines and len(faults) <= limits.ODD_ROWS
+            if not (source.name in BUILT_IN and is_new and are_few(len(lines), faults[0].rows)):
+                raise faults[0] from None
+            document = replace(document, odd_lines=lines)
+    for odd in faults:
+        more = f", with {len(odd.lines) - 1:,} more like it" * (len(odd.lines) > 1)
+        said.append(f"Left out{more}: {odd}.")
+        said.account.newest_lost += odd.newest
+    said.pass_on()
+    return table
 
 
 def _of_regions(source: Source, table: pd.DataFrame, regions: frozenset[str]) -> pd.DataFrame:
@@ -62,6 +91,8 @@ def _of_regions(source: Source, table: pd.DataFrame, regions: frozenset[str]) ->
 
 def assemble(source: Source, tables: Sequence[pd.DataFrame], request: Request) -> pd.DataFrame:
     declared = request.declared
+    if len(tables) > 1 and not (source.combine or source.name in BUILT_IN):
+        tables = _spelt_alike(tables, request)
     table = source.combine(tables, request) if source.combine else merge(tables)
     if request.regions is not None:
         table = _of_regions(source, table, request.regions)
@@ -78,6 +109,13 @@ def assemble(source: Source, tables: Sequence[pd.DataFrame], request: Request) -
     if declared.incomplete_weeks is not None:
         table = table.assign(incomplete_weeks=declared.incomplete_weeks)
     return canonical(table)
+
+
+def _spelt_alike(tables: Sequence[pd.DataFrame], request: Request) -> list[pd.DataFrame]:
+    rows = pd.concat([table[["region", "date"]] for table in tables], ignore_index=True)
+    regions = one_spelling(rows["region"], request.in_use, rows["date"])
+    ids = dict(zip(rows["region"].unique(), regions[~rows["region"].duplicated()], strict=True))
+    return [table.assign(region=table["region"].map(ids).astype("str")) for table in tables]
 
 
 def recognise(document: Document) -> Source | None:
@@ -128,9 +166,9 @@ def read_path(file: Path, source: Source, request: Request) -> pd.DataFrame:
     document = Document.from_path(file, day=day_of_name(file.name, request.declared))
     with collected() as said:
         table = assemble(source, read_document(source, document, request), request)
-    if said.account.reasons:
-        said.append(str(said.account))
     said.pass_on()
+    if said.account.reasons:
+        remark(str(said.account))
     return table
 
 
@@ -143,6 +181,7 @@ def read_file(
     *,
     settings: Mapping[str, Any] | None = None,
     municipalities: Mapping[str, str] | None = None,
+    whole_weeks: bool = False,
 ) -> pd.DataFrame:
     """Read a table or a bulletin as a DataFrame with `date`, `region` and the series it has.
 
@@ -150,7 +189,8 @@ def read_file(
     by its headers. `columns` maps fields to headers that are not recognised. `region` is the id of
     a file that has no region column, and picks one region from a file that has. `date_order`
     settles dates such as 03/04/2020. `settings` holds any other keys of a source, and
-    `municipalities` the names of IBGE's codes. Raises InputError.
+    `municipalities` the names of IBGE's codes. `whole_weeks` leaves out the weeks that a line list
+    holds only part of, as a forecast needs. Raises InputError.
     """
     file = Path(path)
     if source is not None and source not in BUILT_IN:
@@ -167,7 +207,12 @@ def read_file(
     chosen = recognise(document) if unaided else BUILT_IN.get(source or "")
     reader = chosen or source_named("", options)
     regions = frozenset([region]) if region and chosen else None
-    request = Request(reader.declaration(options), regions, municipalities=municipalities or {})
+    request = Request(
+        reader.declaration(options),
+        regions,
+        municipalities=municipalities or {},
+        whole_weeks=whole_weeks,
+    )
     try:
         table = read_path(file, reader, request)
     except InputError as error:
@@ -184,7 +229,7 @@ def read_file(
     elif region and not table.get("parent", table["region"]).eq(region).any():
         raise document.error(f"it has no rows for region {region!r}")
     if table.empty:
-        raise document.error("it has no rows of data")
+        raise document.error("it has no rows of data" + ", or no whole week" * bool(reader.combine))
     if not chosen:
         _refuse_negative(document, table)
     return table

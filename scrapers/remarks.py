@@ -39,8 +39,8 @@ class Account:
     left_out: Counter[str] = field(default_factory=Counter)
     # The places that a line list speaks for.
     covers: list[str] = field(default_factory=list)
-    # Why rows that are newer than all those counted were left out, if any were.
-    newest_lost: str = ""
+    # How many of the rows left out for a fault are newer than all those counted.
+    newest_lost: int = 0
 
     @property
     def counted(self) -> int:
@@ -52,13 +52,21 @@ class Account:
 
     def __str__(self) -> str:
         reasons = ", ".join(f"{n:,} {REASONS[reason]}" for reason, n in self.reasons.items())
-        return f"Rows: {self.read:,} read, {self.counted:,} counted. Left out: {reasons or 'none'}."
+        text = f"Rows: {self.read:,} read, {self.counted:,} counted. Left out: {reasons or 'none'}."
+        return f"{text} {self.loss}" if self.newest_lost else text
+
+    @property
+    def loss(self) -> str:
+        return (
+            f"The file's newest rows are among those left out ({self.newest_lost:,}), so the data "
+            "may end too early; check their dates and codes."
+        )
 
     def add(self, other: Self) -> None:
         self.read += other.read
         self.left_out.update(other.left_out)
         self.covers = self.covers or other.covers
-        self.newest_lost = self.newest_lost or other.newest_lost
+        self.newest_lost += other.newest_lost
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"left_out": self.reasons}

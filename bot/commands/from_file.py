@@ -15,7 +15,7 @@ from boletim.cadence import is_weekly, max_silence
 from boletim.counts import as_reported
 from boletim.series import EPIDEMIC, SERIES
 from bot.commands import init
-from bot.commands.reading import Layout
+from bot.commands.reading import Layout, report
 from bot.console import say
 from bot.settings import check_disease
 from forecast.diseases import DISEASES, disease_named
@@ -121,8 +121,7 @@ def _understood(
                 table = layout.read(file, **keys)
             bare = _bare_titles(said)
             if counts is None or not bare:
-                for text in said:
-                    say(text)
+                report(said)
                 return table, keys
         except Unplaced:
             if "region" in keys:

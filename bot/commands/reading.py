@@ -3,7 +3,8 @@
 import csv
 import sys
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from bot import settings
+from bot.console import say
 from bot.stages import scrape
 from bot.store.ledger import Store
 from scrapers import InputError, read_file
@@ -20,6 +22,7 @@ from scrapers.formats.documents import Document, unpack
 from scrapers.harvest.source import collect
 from scrapers.publishers import BUILT_IN
 from scrapers.reading import declaration, read_path, source_named
+from scrapers.remarks import Remarks, collected
 from scrapers.schema import protect, to_csv
 from scrapers.source import Request
 from scrapers.tables.headers import find_headers, sheets_of
@@ -61,13 +64,39 @@ class Layout:
         given = {"region": self.region, "date_order": self.date_order}
         return keys | {name: value for name, value in given.items() if value}
 
-    def read(self, file: Path, source: str | None = None, **more: Any) -> pd.DataFrame:
+    def read(
+        self, file: Path, source: str | None = None, whole_weeks: bool = True, **more: Any
+    ) -> pd.DataFrame:
         keys, names = self.keys | more, None
         if self.municipalities:
             listed = read_file(self.municipalities, "ibge")
             names = scrape.towns(listed.set_index("region"))
         columns, region = keys.pop("columns", None), keys.pop("region", None)
-        return read_file(file, source, columns, region, settings=keys, municipalities=names)
+        return read_file(
+            file,
+            source,
+            columns,
+            region,
+            settings=keys,
+            municipalities=names,
+            whole_weeks=whole_weeks,
+        )
+
+
+@contextmanager
+def accounted() -> Iterator[None]:
+    """Say what the reading inside remarks, even if it fails, and then what became of its rows."""
+    with collected() as said:
+        try:
+            yield
+        finally:
+            report(said)
+
+
+def report(said: Remarks) -> None:
+    rows = [str(said.account)] if said.account.read else []
+    for text in dict.fromkeys([*said, *rows]):
+        say(text)
 
 
 def _typed(text: str) -> Any:
@@ -84,7 +113,7 @@ def read(
     folder = project or Path()
     is_own = source not in (None, *BUILT_IN) and (folder / settings.FILE_NAME).is_file()
     if file and not (project or is_own):
-        return layout.read(file, source)
+        return layout.read(file, source, whole_weeks=False)
     if not (file or source or project):
         raise InputError("name a FILE, or a project's source with --source")
     chosen = settings.load(folder)

@@ -124,4 +124,4 @@ def read_table(
     region: str | None,
     date_order: str | None,
 ) -> pd.DataFrame:
-    return Layout(columns, region, date_order).read(path, source)
+    return Layout(columns, region, date_order).read(path, source, whole_weeks=False)

@@ -60,7 +60,9 @@ def report(project: Path) -> str:
         through = f", data through {own.data_through}" if own and own.data_through else ""
         news = f", last news on {own.last_news}" if own and own.last_news else ""
         sources.append(f"{source.name}: {own.state if own else 'not read yet'}{through}{news}")
-        sources += [f"  {message}" for message in ((*own.messages, *own.remarks) if own else ())]
+        if own:
+            rows = [str(own.account)] if own.account else []
+            sources += [f"  {message}" for message in (*own.messages, *rows, *own.remarks)]
     sections = {
         "Sources": sources,
         "Other failures": [f for f in store.state("failures", []) if not f.startswith("source ")],
@@ -75,8 +77,10 @@ def report(project: Path) -> str:
         ],
     }
     for title, entries in sections.items():
+        # Every source is shown, since each has only so many remarks.
+        most = len(entries) if entries is sources else MAX_LINES
         if entries:
-            lines += ["", f"{title}:", *(f"  {entry}" for entry in entries[:MAX_LINES])]
-        if len(entries) > MAX_LINES:
-            lines.append(f"  ... and {len(entries) - MAX_LINES} more")
+            lines += ["", f"{title}:", *(f"  {entry}" for entry in entries[:most])]
+        if len(entries) > most:
+            lines.append(f"  ... and {len(entries) - most} more")
     return "\n".join(lines)

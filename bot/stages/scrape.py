@@ -19,8 +19,9 @@ from scrapers.checks import screen
 from scrapers.errors import InputError, Unavailable
 from scrapers.harvest.source import Harvest, collect, describe
 from scrapers.publishers import BUILT_IN
+from scrapers.readers.notifications.parts import of_history
 from scrapers.reading import source_named
-from scrapers.remarks import collected, remark
+from scrapers.remarks import Account, Remarks, collected, remark
 from scrapers.schema import empty
 from scrapers.settings import SourceSettings
 
@@ -29,6 +30,8 @@ FAILING: tuple[State, ...] = ("partial", "silent", "failed")
 # Capacity is published monthly, about two months late.
 MAX_SILENCE_CAPACITY = 120
 MAX_REMARKS = 30
+# Losing more of a file's newest rows is a failure. So few are shown on the site, as likely typos.
+FEW_LOST = 2
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,12 @@ class Health:
     definition: str = ""
     # What its last reading left unused.
     remarks: list[str] = field(default_factory=list)
+    # What became of the rows of its last reading, as `Account.to_json` writes it.
+    rows: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def account(self) -> Account | None:
+        return Account.from_json(self.rows) if self.rows else None
 
 
 @dataclass(frozen=True)
@@ -62,12 +71,13 @@ def health(store: Store) -> dict[str, Health]:
 
 
 def failures(store: Store, settings: Settings) -> list[str]:
-    """What went wrong with the sources on their last reading."""
+    """What went wrong with the sources on their last reading, but for those that add only detail."""
     known = health(store)
     return [
         f"source {source.name}: {message}"
         for source in settings.sources
         if (own := known.get(source.name, Health())).state in FAILING
+        if not describe(source).breakdown
         for message in own.messages
     ]
 
@@ -112,23 +122,77 @@ def known_places(
 
 def _with_remarks(
     after: Health,
-    said: list[str],
+    said: Remarks,
     harvest: Harvest | None,
     source: SourceSettings,
     reading: Reading,
 ) -> Health:
     """What was said of a file stands until it is read again."""
-    if len(said) > MAX_REMARKS:
-        said = [*said[:MAX_REMARKS], f"... and {len(said) - MAX_REMARKS} more"]
-    for text in said:
+    more = [f"... and {len(said) - MAX_REMARKS} more"] * (len(said) > MAX_REMARKS)
+    texts = [*said[:MAX_REMARKS], *more]
+    for text in texts:
         remark(text)
     if describe(source).line_list:
         declared = source_named(source.use or source.name, source).declaration(source)
         for warning in privacy.exposure(reading.project, reading.inbox, declared):
             say(warning)
-    if not (said or (harvest and len(harvest.table))):
-        return after
-    return replace(after, remarks=[_portable(text, reading) for text in said])
+    is_read = bool(harvest and (said.account.read or len(harvest.table)))
+    if is_read or (texts and not harvest):
+        after = replace(after, remarks=[_portable(text, reading) for text in texts])
+    elif texts:
+        standing = dict.fromkeys([*after.remarks, *(_portable(text, reading) for text in texts)])
+        after = replace(after, remarks=list(standing)[-MAX_REMARKS:])
+    if is_read:
+        after = replace(after, rows=said.account.to_json() if said.account.read else {})
+        if said.account.reasons:
+            say(f"{source.name}: {said.account}")
+    if harvest and after.account and after.account.newest_lost > FEW_LOST:
+        after = replace(after, state="partial", messages=[*after.messages, after.account.loss])
+    if describe(source).breakdown and after.state in FAILING:
+        say(f"Going on without the detail of {source.name}: {'; '.join(after.messages)}")
+    return after
+
+
+def harvested(
+    store: Store,
+    source: SourceSettings,
+    settings: Settings,
+    reading: Reading,
+    memory: dict[str, Any],
+    most_bulletins: int | None = None,
+) -> Harvest:
+    """Read a source as a run does. A trial, which sets `most_bulletins`, fetches no past versions."""
+    info = describe(source)
+    wanted = frozenset((*settings.regions, *settings.learn_from)) if settings.regions else None
+    names, in_use = dict[str, str](), frozenset[str]()
+    if info.line_list or (source.use or source.name) not in BUILT_IN:
+        names, in_use = known_places(store, settings, source.name)
+    dated = info.per_region or info.line_list
+    return collect(
+        source,
+        project=reading.project,
+        today=reading.today,
+        regions=wanted,
+        memory=memory,
+        inbox=reading.inbox,
+        municipalities=names,
+        in_use=in_use,
+        stored=observations.forms(store, source.name),
+        stored_through=observations.last_days(store, source.name) if dated else None,
+        past_versions=not (most_bulletins or store.paths(f"observations/{source.name}")),
+        most_bulletins=most_bulletins,
+    )
+
+
+def _memory(store: Store, source: SourceSettings, before: Health) -> dict[str, Any]:
+    """Release 1.1 remembered nothing of a line list's files, so its stored counts stand for them."""
+    if not describe(source).line_list or "line_list" in before.memory:
+        return before.memory
+    stored = observations.history(store, source.name)
+    if source.counts not in stored:
+        return before.memory
+    counts = observations.latest(stored).reset_index()
+    return before.memory | {"line_list": of_history(counts, source.counts, source.period)}
 
 
 def _download(
@@ -140,29 +204,10 @@ def _download(
     stood_in_for: State | None,
 ) -> tuple[Health, Harvest | None]:
     say(f"Reading {source.name}")
-    wanted = frozenset((*settings.regions, *settings.learn_from)) if settings.regions else None
-    is_own = (source.use or source.name) not in BUILT_IN
-    names, in_use = known_places(store, settings, source.name) if is_own else ({}, frozenset[str]())
     try:
-        harvest = collect(
-            source,
-            project=reading.project,
-            today=reading.today,
-            regions=wanted,
-            memory=before.memory,
-            inbox=reading.inbox,
-            municipalities=names,
-            in_use=in_use,
-            stored=observations.forms(store, source.name),
-            stored_through=observations.last_days(store, source.name)
-            if describe(source).per_region
-            else None,
-        )
+        harvest = harvested(store, source, settings, reading, _memory(store, source, before))
     except Exception as error:  # a failure stays with its source
-        has_stand_in = any(s.enabled and s.fallback_for == source.name for s in settings.sources)
-        excused = source.optional or has_stand_in or stood_in_for in FAILING
-        state: State = "unavailable" if isinstance(error, Unavailable) and excused else "failed"
-        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        state, cause = failure(error, source, settings, stood_in_for)
         if state == "unavailable":
             say(f"Skipped {source.name}: {cause}")
         return replace(before, state=state, messages=[_portable(cause, reading)]), None
@@ -174,6 +219,18 @@ def _download(
         definition=harvest.definition or before.definition,
     )
     return after, harvest
+
+
+def failure(
+    error: Exception, source: SourceSettings, settings: Settings, stood_in_for: State | None
+) -> tuple[State, str]:
+    """The state that an error leaves a source in, and its cause."""
+    has_stand_in = any(s.enabled and s.fallback_for == source.name for s in settings.sources)
+    excused = source.optional or has_stand_in or stood_in_for in FAILING
+    state: State = "unavailable" if isinstance(error, Unavailable) and excused else "failed"
+    return state, str(error) if isinstance(
+        error, InputError
+    ) else f"{type(error).__name__}: {error}"
 
 
 def _keep(

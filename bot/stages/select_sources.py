@@ -10,7 +10,7 @@ from datetime import date
 import pandas as pd
 
 from boletim.cadence import max_silence
-from boletim.series import CAPACITY, EPIDEMIC, SERIES, THRESHOLDS, subject
+from boletim.series import CAPACITY, EPIDEMIC, ESTIMATES, SERIES, THRESHOLDS, subject
 from bot.settings import LANGUAGES, Figure, Language, Place, Settings
 from bot.stages.scrape import Health, health
 from bot.store import observations
@@ -113,6 +113,7 @@ def unknown_regions(store: Store, settings: Settings, dataset: Dataset) -> list[
     unread = any(
         own.state == "failed" or (source.optional and own.state == "unavailable")
         for source in settings.sources
+        if not describe(source).breakdown
         for own in [states.get(source.name, Health())]
     )
     # A source with a document for each municipality names those that it could not read.
@@ -218,7 +219,10 @@ def _choose(
     offers = []
     for rank, (name, rows) in enumerate(histories.items()):
         for series in (s for s in SERIES if s in rows and s == subject(s)):
-            last = rows[rows[series].notna()].groupby("region")["date"].max()
+            # A publisher may give its latest weeks only as estimates.
+            forms = [series, *(e for e in ESTIMATES[:1] if e in rows and subject(e) == series)]
+            last = rows[rows[forms].notna().any(axis=1)].groupby("region")["date"].max()
+            last = last[last.index.isin(rows.loc[rows[series].notna(), "region"])]
             info = sources.get(name)
             place, handicap = rank, 0
             patience = max_silence(bool(info and info.weekly))

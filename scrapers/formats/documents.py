@@ -59,6 +59,8 @@ class Document:
     name: str
     opener: Callable[[], IO[bytes]]
     day: date | None = None
+    # The lines of its table that an earlier reading found to be odd, and that are passed over.
+    odd_lines: frozenset[int] = frozenset()
 
     @classmethod
     def from_path(cls, path: Path, name: str | None = None, day: date | None = None) -> Self:

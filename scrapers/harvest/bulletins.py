@@ -145,19 +145,21 @@ class _Pass:
         return outcome
 
 
-def read_bulletins(round_: Round, locations: Sequence[Location]) -> Outcome:
+def read_bulletins(
+    round_: Round, locations: Sequence[Location], most: int | None = None
+) -> Outcome:
     """Newest first, so that a run which reaches its limit still has the days that matter most."""
     due = [location for location in locations if _is_due(round_, location)]
     due.sort(key=lambda location: _day(round_, location) or date.max, reverse=True)
-    progress = _Pass(round_)
-    for location in due[: limits.BULLETINS_PER_RUN if round_.web else None]:
+    progress, most = _Pass(round_), most or limits.BULLETINS_PER_RUN
+    for location in due[: most if round_.web else None]:
         progress.visit(location)
         if progress.should_stop:
             break
     if not round_.source.bulletins:
         progress.reject_short_tables()
     outcome = progress.finish()
-    if due and not any(outcome.seen.values()) and len(due) <= limits.BULLETINS_PER_RUN:
+    if due and not any(outcome.seen.values()) and len(due) <= most:
         raise InputError(
             f"{shown(due[0].address)}: no bulletin was found here or on earlier days; check url"
         )

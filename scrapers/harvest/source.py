@@ -16,10 +16,11 @@ import requests
 
 from scrapers.declaration import Declaration
 from scrapers.errors import InputError, Unavailable
+from scrapers.harvest import versions
 from scrapers.harvest.bulletins import read_bulletins
 from scrapers.harvest.files import Round, read_files
 from scrapers.reading import assemble, source_named
-from scrapers.schema import DATES, DEFINITION, FIRST_DAY, empty, latest
+from scrapers.schema import DATES, DEFINITION, FIRST_DAY, empty, latest, merge
 from scrapers.settings import SourceSettings
 from scrapers.source import Request, Source
 from scrapers.web import locations
@@ -36,9 +37,12 @@ _NEWER_KEYS = (
     "year",
     "per",
     "counts",
+    "covers",
 )
+# The keys that say what a line list counts. Its remembered counts hold only while these do.
+_COUNTING = {"causes", "definition", "ages", "disease", "where", "exclude", "per", "counts"}
 # Goes up when the same bytes would give other rows than they did in an earlier release.
-_READING = 2
+_READING = 3
 
 
 @dataclass(frozen=True)
@@ -105,9 +109,12 @@ def collect(
     stored_through: Mapping[str, date] | None = None,
     municipalities: Mapping[str, str] | None = None,
     in_use: frozenset[str] = frozenset(),
+    past_versions: bool = False,
+    most_bulletins: int | None = None,
 ) -> Harvest:
     """Read what has changed since `memory` was made, through `today`.
 
+    `past_versions` also fetches those of a source whose publisher keeps them.
     Raises InputError when nothing could be read, and Unavailable when there was nothing to read.
     """
     source = source_named(settings.use or settings.name, settings)
@@ -121,15 +128,19 @@ def collect(
         memory.get("index"),
         municipalities or {},
         in_use,
+        whole_weeks=True,
+        memory=_of_line_list(declared, memory, today),
     )
     question = _fingerprint(request)
     remembers = memory.get("question") == question and memory.get("today", "") <= str(today)
     seen = memory.get("documents", {}) if remembers else {}
 
+    past = []
     with ExitStack() as stack:
         web = None
         if inbox is None and not declared.path:
             hosts = [*declared.hosts, *map(host, [*declared.url, declared.index or ""])]
+            hosts += [versions.API] * source.versioned
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="boletim-")))
             session = session or stack.enter_context(requests.Session())
             web = Web(session, hosts, folder, sleep, declared.pause)
@@ -137,26 +148,35 @@ def collect(
         else:
             found = _supplied(source, request, project, inbox)
         if _one_per_day(source, request, found):
-            outcome = read_bulletins(Round(source, request, today, web, seen), found)
+            outcome = read_bulletins(
+                Round(source, request, today, web, seen), found, most_bulletins
+            )
         else:
-            # Format 1 kept counts as totals. Reading its files once more mends that at once.
+            # Files that an earlier release read otherwise are read once more.
             current = seen if memory.get("reading") == _READING else {}
             outcome = read_files(
                 Round(source, request, today, web, current), _current(request, found)
             )
 
-    table = assemble(source, outcome.tables, request) if outcome.tables else empty()
+        if past_versions and source.versioned and web and outcome.tables:
+            past = versions.past_versions(source, request, web, found)
+    tables = (
+        [versions.with_vintages(merge(outcome.tables), past, today)] if past else outcome.tables
+    )
+    table = assemble(source, tables, request) if tables else empty()
     known = table[[column for column in DATES if column in table]].max(axis=1)
     table = table[known <= pd.Timestamp(today)].reset_index(drop=True)
     if source.rebuilds_vintages and seen:
         table = latest(table)
     # The day is kept only when something else changes, so that a quiet run changes no file.
     quiet = remembers and outcome.seen == seen
-    kept = {
+    kept: dict[str, Any] = {
         "question": question,
         "reading": _READING,
         "today": memory["today"] if quiet else str(today),
     }
+    if source.rebuilds_vintages:
+        kept["line_list"] = request.memory
     first_days = any(FIRST_DAY in one for one in outcome.tables)
     if index := next((location.index for location in found if location.index), request.last_index):
         kept["index"] = index
@@ -167,6 +187,15 @@ def collect(
     return Harvest(
         table, memory, tuple(outcome.problems), first_days, next(definitions, source.definition)
     )
+
+
+def _of_line_list(declared: Declaration, memory: Mapping[str, Any], today: date) -> dict[str, Any]:
+    """What a line list remembers of its earlier files, unless it now counts something else."""
+    saved = dict(memory.get("line_list", {})) if memory.get("today", "") <= str(today) else {}
+    counting = declared.model_dump(mode="json", include=_COUNTING)
+    if saved.get("counting", counting) != counting:
+        saved.pop("parts", None)
+    return saved | {"counting": counting}
 
 
 def _fingerprint(request: Request) -> str:

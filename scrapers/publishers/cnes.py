@@ -7,10 +7,11 @@ import pandas as pd
 
 from scrapers.declaration import Declaration
 from scrapers.formats.documents import Document
+from scrapers.remarks import leave_out, remark
 from scrapers.source import Request, Source
-from scrapers.tables.headers import published_cells
+from scrapers.tables.headers import are_few, gather, published_header
 from scrapers.values import places
-from scrapers.values.numbers import is_number, parse_count
+from scrapers.values.numbers import is_number, is_unknown, parse_count
 from scrapers.values.text import quoted
 from scrapers.web.download import Forbidden, Missing, Web
 from scrapers.web.locations import Location
@@ -45,18 +46,30 @@ def _month_end(text: str) -> date:
     return month_end
 
 
+def _is_count(text: str) -> bool:
+    try:
+        parse_count(text)
+    except ValueError:
+        return is_unknown(text)
+    return True
+
+
 def read(document: Document, request: Request) -> pd.DataFrame:
     column = (CHILDRENS_BEDS if request.declared.ages == "children" else BEDS)[
         request.declared.beds
     ]
     required = {"month": ["COMP"], "state": ["UF"], "icu_beds": [column]}
-    cells = published_cells(document, required, {"municipality": ["CO_IBGE"], "unit": ["CNES"]})
-    cells = cells.without_notes("month", is_number, "icu_beds")
+    optional = {"municipality": ["CO_IBGE"], "unit": ["CNES"]}
+    header = published_header(document, required, optional, adds_rows=True)
+    cells = gather(header, header.positions).without_notes("month", is_number, "icu_beds")
+    readable = cells.test("icu_beds", _is_count)
+    if not are_few((~readable).sum(), len(cells)):
+        cells.counts("icu_beds")
     beds = pd.DataFrame(
         {
             "date": cells.parse("month", _month_end, "datetime64[ns]"),
             "region": cells.parse("state", places.state, "str"),
-            "icu_beds": cells.counts("icu_beds"),
+            "icu_beds": cells.select(readable).counts("icu_beds"),
         }
     )
     if "municipality" in cells:
@@ -64,11 +77,18 @@ def read(document: Document, request: Request) -> pd.DataFrame:
             beds["region"]
         )
     if "unit" in cells:
-        beds = beds[
-            ~beds.assign(unit=cells.texts("unit")).duplicated() | cells.texts("unit").isna()
-        ]
-    by_place = beds.groupby(["region", "date"], as_index=False).sum(min_count=1)
-    return places.described(places.with_totals(by_place, ["icu_beds"]))
+        again = beds.assign(unit=cells.texts("unit")).duplicated() & cells.texts("unit").notna()
+        leave_out("repeat", (again & readable).sum())
+        beds = beds[~again]
+    by_place = (
+        beds.assign(odd=~readable).groupby(["region", "date"], as_index=False).sum(min_count=1)
+    )
+    table = places.with_totals(by_place, ["icu_beds", "odd"])
+    if not readable.all():
+        leave_out("unreadable", (~readable).sum())
+        cause = "not a count, so that month's beds are unknown for the places that hold this unit"
+        remark(f"{cells.error(readable.idxmin(), 'icu_beds', cause)}.")
+    return places.described(table[table.pop("odd") == 0])
 
 
 SOURCE = Source(

@@ -4,6 +4,7 @@ import pandas as pd
 
 from scrapers.declaration import Declaration
 from scrapers.formats.documents import Document
+from scrapers.remarks import account
 from scrapers.source import Request, Source
 from scrapers.tables.headers import gather, published_header
 from scrapers.values import places
@@ -39,7 +40,7 @@ def read(document: Document, request: Request) -> pd.DataFrame:
     if (repeated := towns["region"].duplicated()).any():
         raise cells.error(repeated.idxmax(), "code", "this municipality is listed twice")
     towns["date"] = ALWAYS
-    is_whole = len(towns) >= WHOLE_COUNTRY
+    is_whole = len(towns) >= WHOLE_COUNTRY and not account().left_out["unreadable"]
     return places.described(places.with_totals(towns, ["population"]) if is_whole else towns)
 
 

@@ -7,10 +7,10 @@ from scrapers.formats.documents import Document
 from scrapers.schema import GROUP_MARK
 from scrapers.source import Request, Source
 from scrapers.tables.cells import Cells
-from scrapers.tables.headers import published_cells
+from scrapers.tables.headers import Spellings, published_cells
 from scrapers.tables.rows import without_repeats
 from scrapers.values import places
-from scrapers.values.numbers import is_number
+from scrapers.values.numbers import is_number, is_unknown
 
 FOLDER = "https://raw.githubusercontent.com/infogripe/Boletim_InfoGripe/main/Dados/InfoGripe/"
 HOMEPAGE = "https://github.com/infogripe/Boletim_InfoGripe"
@@ -36,6 +36,15 @@ OPTIONAL = {
     "population": ["População"],
     "ownership": ["Grupo Jurídico"],
 }
+
+
+def weekly_cells(document: Document, required: Spellings, optional: Spellings) -> Cells:
+    """The rows of weeks and places. Some files end with rows for cases of no known state."""
+    cells = published_cells(document, required, optional)
+    cells = cells.without_notes("week", is_number, "new_cases", "cases_estimate")
+    if "municipality" in cells:
+        return cells
+    return cells.without(cells.test("state", is_unknown), "no_place")
 
 
 def regions_of(cells: Cells) -> pd.Series:
@@ -65,13 +74,11 @@ def by_group(table: pd.DataFrame, request: Request) -> pd.DataFrame:
 
 
 def read(document: Document, request: Request) -> pd.DataFrame:
-    cells = published_cells(document, REQUIRED, OPTIONAL).without_notes(
-        "week", is_number, "new_cases"
-    )
+    cells = weekly_cells(document, REQUIRED, OPTIONAL)
     # Each week is there again as a rate. Ownership 0 is all hospitals, public and private.
-    cells = cells.select(cells.equals("scale", "casos"))
+    cells = cells.without(~cells.equals("scale", "casos"), "other_series")
     if "ownership" in cells:
-        cells = cells.select(cells.counts("ownership") == 0)
+        cells = cells.without(cells.counts("ownership") != 0, "other_series")
     table = pd.DataFrame({"date": cells.weeks(), "new_cases": cells.counts("new_cases")})
     table["region"] = regions_of(cells)
     if "population" in cells:
@@ -94,6 +101,7 @@ SOURCE = Source(
     homepage=HOMEPAGE,
     declared=Declaration(url=(f"{FOLDER}estados_e_pais{FILE}", f"{FOLDER}capitais{FILE}")),
     weekly=True,
+    versioned=True,
     published=True,
     definition="infogripe",
     signatures=(("casos estimados", "DS_UF_SIGLA", "escala"),),

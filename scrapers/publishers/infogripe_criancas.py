@@ -5,6 +5,7 @@ import pandas as pd
 from scrapers.formats.documents import Document
 from scrapers.publishers.infogripe import HOMEPAGE, with_incomplete_weeks
 from scrapers.publishers.infogripe_idades import COUNTS, DECLARED, by_age
+from scrapers.remarks import leave_out
 from scrapers.source import Request, Source
 from scrapers.values import places
 from scrapers.values.text import key
@@ -13,8 +14,11 @@ GROUPS = ("< 2", "2 a 4", "5 a 14")
 
 
 def read(document: Document, request: Request) -> pd.DataFrame:
-    table = by_age(document).drop_duplicates()
-    table = table[table["group"].map(key).isin(map(key, GROUPS))]
+    table = by_age(document)
+    again, young = table.duplicated(), table["group"].map(key).isin(map(key, GROUPS))
+    leave_out("repeat", again.sum())
+    leave_out("other_age", (~again & ~young).sum())
+    table = table[~again & young]
     if table["group"].nunique() != len(GROUPS):
         raise document.error(f"it lacks one of the age groups {', '.join(GROUPS)}")
     if table.duplicated(["region", "date", "group"]).any():

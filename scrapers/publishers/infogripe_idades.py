@@ -4,10 +4,8 @@ import pandas as pd
 
 from scrapers.declaration import Declaration
 from scrapers.formats.documents import Document
-from scrapers.publishers.infogripe import FOLDER, HOMEPAGE, by_group, regions_of
+from scrapers.publishers.infogripe import FOLDER, HOMEPAGE, by_group, regions_of, weekly_cells
 from scrapers.source import Request, Source
-from scrapers.tables.headers import published_cells
-from scrapers.values.numbers import is_number
 
 FILE = "_serie_estimativas_fx_etaria_sem_filtro_febre.csv"
 DECLARED = Declaration(url=(f"{FOLDER}estados_e_pais{FILE}", f"{FOLDER}capitais{FILE}"))
@@ -27,8 +25,7 @@ REQUIRED = {
 
 def by_age(document: Document) -> pd.DataFrame:
     """A row for each region, week and `group`. The last weeks have an estimate but no count."""
-    cells = published_cells(document, REQUIRED | COUNTS, {"municipality": ["CO_MUN_RES"]})
-    cells = cells.without_notes("week", is_number, *COUNTS)
+    cells = weekly_cells(document, REQUIRED | COUNTS, {"municipality": ["CO_MUN_RES"]})
     table = pd.DataFrame({field: cells.estimates(field).round() for field in COUNTS})
     return table.assign(
         date=cells.weeks(), region=regions_of(cells), group=cells.required_texts("group")

@@ -1,13 +1,11 @@
-"""InfoGripe's weekly cases by virus, to tell which drive a rise. Written from a description."""
+"""InfoGripe's weekly cases by virus, to tell which drive a rise."""
 
 import pandas as pd
 
 from scrapers.declaration import Declaration
 from scrapers.formats.documents import Document
-from scrapers.publishers.infogripe import FOLDER, HOMEPAGE, by_group, regions_of
+from scrapers.publishers.infogripe import FOLDER, HOMEPAGE, by_group, regions_of, weekly_cells
 from scrapers.source import Request, Source
-from scrapers.tables.headers import published_cells
-from scrapers.values.numbers import is_number
 
 REQUIRED = {
     "group": ["virus"],
@@ -20,8 +18,7 @@ REQUIRED = {
 
 
 def read(document: Document, request: Request) -> pd.DataFrame:
-    cells = published_cells(document, REQUIRED, {"median": ["Median"]})
-    cells = cells.without_notes("week", is_number, "new_cases")
+    cells = weekly_cells(document, REQUIRED, {"median": ["Median"]})
     estimate = cells.decimals("cases_estimate")
     table = pd.DataFrame(
         {

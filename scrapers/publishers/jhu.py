@@ -41,7 +41,7 @@ def _series(document: Document) -> str:
 
 
 def read(document: Document, request: Request) -> pd.DataFrame:
-    header = published_header(document, {"country": ["Country/Region"]})
+    header = published_header(document, {"country": ["Country/Region"]}, adds_rows=True)
     series = _series(document)
     columns = {str(i): i for i, title in enumerate(header.titles) if looks_like_date(title)}
     if not columns:

@@ -6,6 +6,7 @@ from scrapers.declaration import Declaration
 from scrapers.errors import Unavailable
 from scrapers.formats import records
 from scrapers.formats.documents import Document
+from scrapers.remarks import leave_out
 from scrapers.source import Request, Source
 from scrapers.tables.headers import published_cells
 from scrapers.tables.rows import without_repeats
@@ -51,6 +52,7 @@ def read(document: Document, request: Request) -> pd.DataFrame:
     regions = towns.fillna(cells.parse("state", places.state, "str"))
     # Rows such as 310000 hold cases of no known municipality, which the state's row includes.
     wanted = towns.str.len() != 2
+    leave_out("no_place", (~wanted).sum())
     if request.regions is not None:
         wanted &= regions.isin(request.regions)
     cells = cells.select(wanted)

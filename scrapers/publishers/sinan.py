@@ -12,6 +12,7 @@ from scrapers.formats.documents import Document
 from scrapers.readers import patients
 from scrapers.readers.notifications import rows as reading
 from scrapers.readers.notifications.form import BLANK, Form, coded
+from scrapers.readers.notifications.judging import NoneCounted
 from scrapers.remarks import remark
 from scrapers.source import Request, Source
 from scrapers.values.text import key
@@ -77,7 +78,7 @@ def _excluded(declared: Declaration, rows: pd.DataFrame) -> dict[str, pd.Series]
     disease = rows.get("disease", pd.Series(BLANK, rows.index)).replace(BLANK, wanted)
     if len(rows) and not (disease == wanted).any():
         if wanted != DENGUE:
-            raise patients.NoneCounted(f"sinan: no row is of {declared.disease}, by its ID_AGRAVO")
+            raise NoneCounted(f"sinan: no row is of {declared.disease}, by its ID_AGRAVO")
         wanted = disease.mode()[0]
         name = (*CODES, "other diseases")[wanted - DENGUE]
         remark(f"The line list holds no dengue, so its notifications of {name} are counted.")

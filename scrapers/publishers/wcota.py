@@ -4,6 +4,7 @@ import pandas as pd
 
 from scrapers.declaration import Declaration
 from scrapers.formats.documents import Document
+from scrapers.remarks import leave_out
 from scrapers.source import Request, Source
 from scrapers.tables.headers import published_cells
 from scrapers.tables.rows import every_day, without_repeats
@@ -40,6 +41,7 @@ def read(document: Document, request: Request) -> pd.DataFrame:
         )
         # A state's code marks cases of no known municipality, not the state's total.
         wanted &= towns.str.len().reindex(regions.index) != 2
+        leave_out("no_place", (~wanted).sum())
         regions.update(towns)
     if request.regions is not None:
         wanted &= regions.isin(request.regions)

@@ -4,6 +4,7 @@ import pandas as pd
 
 from scrapers.declaration import Declaration
 from scrapers.formats.documents import Document
+from scrapers.remarks import leave_out
 from scrapers.source import Request, Source
 from scrapers.tables.headers import gather, published_header
 from scrapers.tables.rows import without_repeats
@@ -44,6 +45,8 @@ def read(document: Document, request: Request) -> pd.DataFrame:
     # The hospital file has its names in capitals.
     if "admissions" not in cells:
         table["name"] = cells.texts("name").mask(table["region"] == places.BRAZIL, "Brasil")
+    leave_out("notes", (~has_figures).sum())
+    leave_out("no_place", (has_figures & table["region"].isna()).sum())
     return without_repeats(table[has_figures].dropna(subset="region"), cells)
 
 

@@ -4,7 +4,7 @@ from scrapers.declaration import Declaration
 from scrapers.formats.documents import Document
 from scrapers.remarks import listed, remark
 from scrapers.tables.columns import is_count
-from scrapers.tables.headers import Header, gather
+from scrapers.tables.headers import Header, peek
 from scrapers.tables.weeks import series_in
 from scrapers.values.text import fold, key, quoted
 
@@ -16,7 +16,7 @@ def declaration(document: Document, header: Header, declared: Declaration) -> De
     if named or "location" not in titles or "value" not in found or "variable" in found:
         return declared
     if "target" in titles:
-        targets = gather(header, {"target": titles.index("target")}).distinct("target")
+        targets = peek(header, {"target": titles.index("target")}).distinct("target")
         wanted = {
             key(text) for title, own in declared.where.items() if title == "target" for text in own
         }

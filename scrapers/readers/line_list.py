@@ -55,7 +55,9 @@ def tally(
     levels = [own]
     if coded:
         towns = [name if name and name.isdigit() else None for name in own]
-        states = [places.parent(town) if town else name for town, name in zip(towns, own, strict=True)]
+        states = [
+            places.parent(town) if town else name for town, name in zip(towns, own, strict=True)
+        ]
         states = [None if state == places.BRAZIL else state for state in states]
         levels = [towns, states, [places.BRAZIL] * len(own)]
     tallies = []

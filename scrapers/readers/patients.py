@@ -15,13 +15,12 @@ import pandas as pd
 from scrapers.errors import InputError
 from scrapers.formats.documents import Document
 from scrapers.readers import line_list
-from scrapers.readers.notifications import coverage, dating, parts, repeats
+from scrapers.readers.notifications import coverage, dating, judging, parts
 from scrapers.readers.notifications import rows as reading
 from scrapers.readers.notifications.coverage import Coverage
 from scrapers.readers.notifications.form import (
-    BLANK,
     DECLARED_FIELDS,
-    NOT_UNDERSTOOD,
+    STAMPS,
     Form,
     declared_form,
 )
@@ -30,17 +29,11 @@ from scrapers.readers.notifications.rows import Origin, origin
 from scrapers.remarks import account, leave_out, listed, remark
 from scrapers.schema import empty
 from scrapers.source import Request
-from scrapers.tables.spellings import one_spelling
 from scrapers.values import places
 from scrapers.values.text import quoted
 
 # Rows are turned into events so many at a time.
 BLOCK_ROWS = 100_000
-_STAMPS = ("day", "notified", "known")
-
-
-class NoneCounted(InputError):
-    """The filter leaves no row."""
 
 
 def read(document: Document, request: Request, optional: Collection[str] = ()) -> pd.DataFrame:
@@ -59,7 +52,9 @@ def combine(
     origins = [origin(rows) for rows in files]
     remembered = [Part.from_json(saved) for saved in request.memory.get("parts", ())]
     present = _parts(files, remembered, request, form)
-    rows = _judged(_joined(files, request, form), origins, present, form)
+    rows = judging.judged(
+        judging.joined(files, request, form), origins, present, form, request.today
+    )
     del files
     rows, present = _known_by_today(rows, present, request)
     if rows.empty:
@@ -98,9 +93,7 @@ def _is_coded(form: Form) -> bool:
 def _prepared(rows: pd.DataFrame, request: Request, form: Form) -> pd.DataFrame:
     file = origin(rows)
     absent = {
-        name: pd.Series(pd.NaT, rows.index, "datetime64[ns]")
-        for name in _STAMPS
-        if name not in rows
+        name: pd.Series(pd.NaT, rows.index, "datetime64[ns]") for name in STAMPS if name not in rows
     }
     rows = dating.believed(
         rows.drop(columns="as_of").assign(**absent), form.national, request.declared.period
@@ -116,12 +109,12 @@ def _prepared(rows: pd.DataFrame, request: Request, form: Form) -> pd.DataFrame:
 
 def _sound(rows: pd.DataFrame) -> pd.DataFrame:
     """The dates of the rows that can be believed."""
-    return rows.loc[rows["day"].notna() & ~rows["stray"], [*_STAMPS, "rows"]]
+    return rows.loc[rows["day"].notna() & ~rows["stray"], [*STAMPS, "rows"]]
 
 
 def _age(rows: pd.DataFrame) -> tuple[pd.Timestamp, int, str]:
     """Of two exports, the later one has the later dates, or else more rows, or the later name."""
-    last = _sound(rows)[list(_STAMPS)].max().max()
+    last = _sound(rows)[list(STAMPS)].max().max()
     closed = rows["closed"].quantile(0.99) if "closed" in rows else pd.NaT
     return max(last, closed), rows["rows"].sum(), origin(rows).place
 
@@ -154,69 +147,6 @@ def _parts(
     return found
 
 
-def _joined(files: Sequence[pd.DataFrame], request: Request, form: Form) -> pd.DataFrame:
-    """All the rows, with the number of their `file`. A code that a file lacks is blank."""
-    some, every = (join(*(set(rows) for rows in files)) for join in (set.union, set.intersection))
-    if unused := sorted(some - every & set(form.details)):
-        titles = listed(form.columns[name][0] for name in unused)
-        remark(f"Only some of the files have {titles}, so what rests on that is not counted.")
-    blanks = {name: np.int16(BLANK) for name in form.codes} | {"number": np.uint64(0)}
-    rows = pd.concat(
-        [
-            own.drop(columns=unused, errors="ignore").assign(
-                file=np.int16(number),
-                **{name: blanks[name] for name in blanks.keys() & some - {*own, *unused}},
-            )
-            for number, own in enumerate(files)
-        ],
-        ignore_index=True,
-    )
-    rows.attrs = {}
-    if "region" in form.columns:
-        rows["place"] = one_spelling(rows["place"].astype("str"), request.in_use)
-    return rows.astype({"place": "category"})
-
-
-def _judged(
-    rows: pd.DataFrame, origins: Sequence[Origin], present: Sequence[Part], form: Form
-) -> pd.DataFrame:
-    """The rows with a believable date, and whether each is `counted`.
-
-    One that is not still shows how far its file goes.
-    """
-    numbered = [file.fields for file in origins if "number" in file.fields] or [frozenset()]
-    again = repeats.superseded(rows, frozenset.intersection(*numbered))
-    leave_out("repeat", again.sum())
-    rows = rows[~again] if again.any() else rows
-    rows["counted"] = True
-    codes = rows[[name for name in form.codes if name in rows]]
-    odd = (codes == NOT_UNDERSTOOD).any(axis=1)
-    reasons = {"unknown_code": odd, "filter": rows["filtered"], **form.excluded(rows[~odd])}
-    for reason, excluded in reasons.items():
-        _leave_out(rows, reason, excluded.reindex(rows.index, fill_value=False))
-    if rows["filtered"].all():
-        raise NoneCounted(f"{origins[0].place}: no row fits the settings where and exclude")
-    _name_strays(rows[rows["stray"] & rows["counted"]], origins)
-    _leave_out(rows, "no_date", rows["day"].isna())
-    _leave_out(rows, "stray", rows["stray"])
-    rows = rows[rows["day"].notna() & ~rows["stray"]]
-    rows = rows.drop(columns=["number", "notifier", "filtered", "stray"], errors="ignore")
-    return dating.with_entry_dates(rows, np.array([part.end for part in present], "M8[ns]"))
-
-
-def _leave_out(rows: pd.DataFrame, reason: str, which: pd.Series) -> None:
-    leave_out(reason, rows.loc[rows["counted"] & which, "rows"].sum())
-    rows["counted"] &= ~which
-
-
-def _name_strays(strays: pd.DataFrame, origins: Sequence[Origin]) -> None:
-    """By their lines alone, since a date that is years too early may be a birthday."""
-    for number, own in strays.groupby("file"):
-        file = origins[number]
-        lines = listed(map(str, sorted(own["line"])))
-        remark(f"{file.place}: dated far from the others, and not counted: {file.unit} {lines}.")
-
-
 def _known_by_today(
     rows: pd.DataFrame, present: Sequence[Part], request: Request
 ) -> tuple[pd.DataFrame, list[Part]]:
@@ -224,14 +154,14 @@ def _known_by_today(
     if not request.today:
         return rows, list(present)
     today = pd.Timestamp(request.today)
-    later = rows[list(_STAMPS)].max(axis=1) > today
-    _leave_out(rows, "later", later)
+    later = rows[list(STAMPS)].max(axis=1) > today
+    judging.set_aside(rows, "later", later)
     found = []
     for number, part in enumerate(present):
         own = rows["file"] == number
         # A date or two in the future are mistyped, and do not show that the file reaches today.
         is_ahead = rows.loc[own & later, "rows"].sum() > dating.FEW_STRAYS
-        seen = rows.loc[own & ~later, list(_STAMPS)].max().max()
+        seen = rows.loc[own & ~later, list(STAMPS)].max().max()
         found.append(part.until(today if is_ahead or pd.isna(seen) else seen))
     return rows[~later], found
 
@@ -331,7 +261,11 @@ def _report(
     declared = request.declared
     if _is_coded(form):
         account().covers = sorted({area for part in present for area in part.coverage})
-        how = "as declared" if declared.covers else "judging by its rows; covers declares another area"
+        how = (
+            "as declared"
+            if declared.covers
+            else "judging by its rows; covers declares another area"
+        )
         remark(f"The line list covers {listed(account().covers) or 'no place'}, {how}.")
         if dropped := sorted(request.stored_through.keys() - set(speakers)):
             remark(f"It does not cover {listed(dropped)}, whose stored weeks stay as they are.")

@@ -12,13 +12,14 @@ from scrapers.declaration import Declaration
 from scrapers.errors import InputError, Unplaced
 from scrapers.formats.documents import Document
 from scrapers.readers import hubverse, prose, tabnet
-from scrapers.remarks import collected, listed, remark
+from scrapers.remarks import Remarks, collected, listed, remark
 from scrapers.schema import FIRST_DAY, merge
 from scrapers.source import Request
-from scrapers.tables import columns, located, rows, weeks, wide
+from scrapers.tables import columns, located, rows, weeks, wide, year_ends
 from scrapers.tables.cells import Cells
 from scrapers.tables.columns import PLACES
 from scrapers.tables.headers import Header, find_headers, gather
+from scrapers.tables.spellings import one_spelling
 from scrapers.values.dates import looks_like_date, looks_like_week, week_number
 from scrapers.values.numbers import is_number
 from scrapers.values.text import quoted
@@ -46,7 +47,7 @@ def read(document: Document, request: Request) -> pd.DataFrame:
 def _as_far_as_asked(document: Document, header: Header, request: Request) -> pd.DataFrame:
     """A column that nobody asked for is left out, with a remark, if it cannot be read."""
 
-    def attempt(without: Collection[str]) -> tuple[pd.DataFrame, list[str]]:
+    def attempt(without: Collection[str]) -> tuple[pd.DataFrame, Remarks]:
         kept = {field: at for field, at in header.positions.items() if field not in without}
         with collected() as said:
             return _observations(document, replace(header, positions=kept), request), said
@@ -63,8 +64,7 @@ def _as_far_as_asked(document: Document, header: Header, request: Request) -> pd
                 left_out.remove(field)
             except InputError as fault:
                 remark(f"Left out, since it was not asked for: {fault}")
-    for text in said:
-        remark(text)
+    said.pass_on()
     return table
 
 
@@ -85,12 +85,14 @@ def _unasked(header: Header, declared: Declaration) -> set[str]:
 
 def _observations(document: Document, header: Header, request: Request) -> pd.DataFrame:
     declared = wide.with_weeks_found(document, header, request.declared)
+    header = wide.with_untitled_places(header, declared)
     positions = columns.choose(header, declared)
     spread = wide.spread_columns(header, positions, declared)
     if not spread and "value" not in positions and not any(map(columns.is_count, positions)):
         raise header.error(
             "no column of counts, such as cases, deaths or icu, was recognised; name one, as in "
-            '--column cases=HEADER or columns.cases = "HEADER", or for a line list '
+            "--column new_cases=HEADER for each day's or week's count, --column cases=HEADER for a "
+            'running total (columns.cases = "HEADER" in the settings), or for a line list '
             "--column event_date=HEADER"
         )
     if not (declared.region or declared.wide == "regions" or positions.keys() & set(PLACES)):
@@ -123,14 +125,18 @@ def _observations(document: Document, header: Header, request: Request) -> pd.Da
         header, positions | (unused if declared.add_rows or declared.wide == "weeks" else {})
     )
     cells = _data_rows(cells, declared, list(spread))
-    totals = _total_rows(cells, declared, is_dated and declared.wide != "weeks")
-    week, year = _week_field(cells), None
+    week, year = _week_field(cells) if declared.wide != "years" else None, None
     labels = [cells.headers[field] for field in spread if declared.wide == "weeks"]
     labels = cells.distinct(week) if week else labels
     if "year" not in cells and labels and all(map(week_number, labels)):
+        weeks.refuse_column_of_years(header, unused, declared.year)
         year = weeks.year_of(document, header, declared)
         if not year:
             raise weeks.no_year(cells.place)
+    if week:
+        counts = [*filter(columns.is_count, cells.frame), *spread, "value"]
+        cells = year_ends.without_empty_week_53(cells, week, counts, year)
+    totals = _total_rows(cells, declared, is_dated and declared.wide != "weeks")
     table = _descriptions(cells, declared, totals, year)
     if declared.wide != "regions":
         found = located.regions(cells.select(~totals), request, ranked=not is_dated)
@@ -147,6 +153,12 @@ def _observations(document: Document, header: Header, request: Request) -> pd.Da
     title = cells.headers.get(_day_field(cells), "")
     if not week and columns.are_first_days(title, declared):
         table = _dated_by_last_day(table, cells)
+    if "region" in cells and declared.wide != "regions":
+        table["region"] = one_spelling(table["region"], request.in_use, table["date"])
+    if week and not (spread or declared.add_rows or "value" in cells):
+        table = year_ends.in_their_own_year(table, cells)
+    if "as_of" not in table:
+        table = year_ends.without_weeks_to_come(table, cells, request.today)
     return rows.settle(table, cells, declared, request.stored)
 
 
@@ -187,11 +199,11 @@ def _data_rows(cells: Cells, declared: Declaration, spread: list[str]) -> Cells:
         cells = cells.without_notes(_day_field(cells), looks_like_date, *counts)
     else:
         filled = [cells.test(c, lambda text: bool(text.strip())) for c in counts if c in cells]
-        cells = cells.select(np.any(filled, axis=0))
+        cells = cells.without(~np.any(filled, axis=0), "notes")
     if not len(cells):
         cause = "fits the where setting" if declared.where else "has a date and a figure"
         raise InputError(f"{cells.place}: no row {cause}")
-    rows.unused(cells, every.difference(wanted), "by the filter")
+    rows.unused(cells, every.difference(wanted), "by the filter", "filter")
     rows.unused(cells, wanted.difference(cells.frame.index), "being notes, totals or empty")
     return cells
 
@@ -222,7 +234,8 @@ def _descriptions(
         table[rows.SUBTOTAL] = _labelled(cells, others, labels) & ~totals
     order = declared.date_order or cells.date_order(_day_field(cells), "as_of")
     if week := _week_field(cells):
-        table["date"] = cells.weeks(week, year)
+        # With a column for each year, a row has no one date.
+        table["date"] = pd.NaT if declared.wide == "years" else cells.weeks(week, year)
     elif _day_field(cells) in cells:
         table["date"] = cells.dates(_day_field(cells), order)
     if "as_of" in cells:
@@ -264,8 +277,9 @@ def _by_variable(table: pd.DataFrame, cells: Cells, declared: Declaration) -> pd
         found = ", ".join(map(quoted, cells.distinct("variable")[:10]))
         raise InputError(
             f"{cells.place}: no series was recognised among {found}; "
-            'name one, as in columns.cases = "NAME"'
+            "name one, as in --column new_cases=NAME for each day's or week's count, or "
+            '--column cases=NAME for a running total (columns.cases = "NAME" in the settings)'
         )
     others = listed(map(quoted, cells.select(~used).distinct("variable")))
-    rows.unused(cells, cells.frame.index[~used], f"being of {others}")
+    rows.unused(cells, cells.frame.index[~used], f"being of {others}", "other_series")
     return table

@@ -13,7 +13,7 @@ from scrapers.declaration import Declaration
 from scrapers.errors import InputError, Unplaced
 from scrapers.formats.documents import Document
 from scrapers.formats.sheet import Row, Sheet
-from scrapers.remarks import listed, remark
+from scrapers.remarks import account, leave_out, listed, remark
 from scrapers.tables import weeks
 from scrapers.tables.columns import is_count
 from scrapers.tables.headers import Header, sheets_of
@@ -28,6 +28,8 @@ _PERIOD = re.compile(rf"periodo ?: ?((?:{_MONTH}|20\d\d|[-/, ])*20\d\d)")
 _CODED = re.compile(r"(\d{2,7}) +(\D.*)")
 _UNPLACED = re.compile(r"ignorad|embranco|^ign|exterior|^nao?(inform|classif)")
 _TITLE_LINES = 15
+# The label of the export's row that a figure came from.
+_ROW = "row"
 # The adult units, as the source `cnes` counts them.
 _ADULT_ICU = re.compile(r"utiadultoi{1,3}")
 
@@ -71,6 +73,8 @@ def _top(sheet: Sheet) -> list[Row]:
 
 def read(export: Export, declared: Declaration) -> pd.DataFrame:
     grid = _grid(export)
+    account().read += len(grid)
+    leave_out("notes", 1)
     kinds = [_kind(labels.drop("Total", errors="ignore")) for labels in grid.axes]
     if "month" in kinds:
         raise export.header.error("it counts by month, which cannot be forecast; export it by week")
@@ -85,6 +89,7 @@ def read(export: Export, declared: Declaration) -> pd.DataFrame:
     series = list(table.columns)
     for level in range(table.index.nlevels):
         table[kinds[level]] = table.index.get_level_values(level)
+    table[_ROW] = table.index.get_level_values(0)
     table = _located(export, table.reset_index(drop=True), series, declared)
     table = _dated(export, table, series)
     return places.described(table)
@@ -212,6 +217,10 @@ def _without(
     if odd.all():
         raise export.header.error(f"none of its labels is a {field}")
     if odd.any():
+        leave_out(
+            "no_place" if field == "place" else "no_date",
+            table.loc[odd & (table[_ROW] == table[field]), _ROW].nunique(),
+        )
         labels, count = listed(map(quoted, table.loc[odd, field])), table.loc[odd, series[0]].sum()
         remark(f"{export.place}: not used, with {count:.0f} in all: {labels}.")
     return table[~odd]

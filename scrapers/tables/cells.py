@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -10,7 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import union_categoricals
 
-from scrapers.errors import InputError
+from scrapers.errors import InputError, OddRows
+from scrapers.remarks import leave_out
 from scrapers.schema import unprotect
 from scrapers.values import numbers
 from scrapers.values.dates import (
@@ -57,6 +59,38 @@ class Cells:
         column = f", column {quoted(self.headers[field])}" if field else ""
         return InputError(f"{self.place}, {self.unit} {line}{column}: {cause}")
 
+    def without(self, rows: Any, reason: str) -> Self:
+        """The other rows, with these accounted for."""
+        leave_out(reason, np.sum(rows))
+        return self.select(~np.asarray(rows, dtype=bool))
+
+    def odd(self, lines: Sequence[int], field: str | None, cause: str) -> OddRows:
+        """The error of the first of some lines, which a publisher's table can do without."""
+        is_odd = self.frame.index.isin(lines)
+        days = self._days()
+        newest = is_odd & ~(days <= days[~is_odd].max())
+        # A stray cell where a date should be tells of no later day, but a run of them may.
+        if days[is_odd].isna().all() and is_odd.sum() == 1:
+            newest[:] = False
+        message = str(self.error(lines[0], field, cause))
+        return OddRows(message, frozenset(lines), len(self), int(newest.sum()))
+
+    def _days(self) -> pd.Series:
+        """Each row's day or week, as far as it can be read."""
+
+        def week(text: str) -> Any:
+            with suppress(ValueError):
+                return parse_week(text)
+            return None
+
+        if "week" not in self:
+            undated = pd.Series(pd.Timestamp(0), self.frame.index)
+            return self.lenient_dates("date", "dmy") if "date" in self else undated
+        texts = self.frame["week"].astype("str")
+        if "year" in self:
+            texts = self.frame["year"].astype("str") + "-" + texts
+        return pd.to_datetime(texts.map({text: week(text) for text in texts.unique()}))
+
     def distinct(self, field: str) -> list[str]:
         return list(self.frame[field].unique())
 
@@ -68,8 +102,13 @@ class Cells:
             try:
                 values.append(parser(text))
             except ValueError as cause:
-                line = self.frame.index[np.argmax(codes == code)]
-                raise self.error(line, field, str(cause)) from None
+                faulty = [
+                    code,
+                    *(at for at in range(code, len(texts)) if _fails(parser, texts[at])),
+                ]
+                raise self.odd(
+                    self.frame.index[np.isin(codes, faulty)], field, str(cause)
+                ) from None
         parsed = pd.Series(values, dtype=dtype).array.take(codes)
         return pd.Series(parsed, index=self.frame.index)
 
@@ -95,7 +134,7 @@ class Cells:
     def required_texts(self, field: str) -> pd.Series:
         texts = self.texts(field)
         if texts.isna().any():
-            raise self.error(texts.isna().idxmax(), field, "the cell is empty; fill it in")
+            raise self.odd(texts.index[texts.isna()], field, "the cell is empty; fill it in")
         return texts
 
     def counts(self, field: str) -> pd.Series:
@@ -164,11 +203,12 @@ class Cells:
             elif weeks.iloc[0] > weeks.min():
                 raise self.error(weeks.index[turns[0] + 1], field, "add a column of years")
         days = []
-        for line, own, week in zip(self.frame.index, years, weeks, strict=True):
+        for own, week in zip(years, weeks, strict=True):
             try:
                 days.append((iso_week_end if iso else week_end)(int(own), int(week)))
             except ValueError as cause:
-                raise self.error(line, field, str(cause)) from None
+                alike = (np.asarray(years) == own) & (weeks == week)
+                raise self.odd(self.frame.index[alike], field, str(cause)) from None
         return pd.Series(days, index=self.frame.index, dtype="datetime64[ns]")
 
     def without_notes(self, field: str, is_data: Callable[[str], bool], *counts: str) -> Self:
@@ -190,7 +230,7 @@ class Cells:
         keep[doubtful.to_numpy()] = has_figure
         if not keep.any():
             raise self.error(self.frame.index[0], field, "no row has a usable value here")
-        return self.select(keep)
+        return self.without(~keep, "notes")
 
     def refuse_other_header(self, field: str) -> None:
         """Files pasted together may not have their columns in the same order."""
@@ -205,6 +245,14 @@ def is_footer(text: str) -> bool:
     return bool(
         re.match(r"((sub)?tota(l|is)|soma)\b|(fonte|source|nota|note|obs)s?\.? ?(:|$)", fold(text))
     )
+
+
+def _fails(parser: Callable[[str], Any], text: str) -> bool:
+    try:
+        parser(text)
+    except ValueError:
+        return True
+    return False
 
 
 def _or_unknown(parser: Callable[[str], Any]) -> Callable[[str], Any]:

@@ -15,7 +15,7 @@ _SPELLINGS = {
     "data de início da semana, data início semana, primeiro dia da semana, semana iniciada em, "
     "week starting, week beginning, week commencing, week start date, start of week",
     "iso_week": "semana iso",
-    "year": "ano epidemiológico, epidemiological year, ano",
+    "year": "ano epidemiológico, epidemiological year, ano, anio",
     "week": "semana epidemiológica, epidemiological week, semana epi, semana, se, "
     "epiweek, yearweek, ano semana, ano se",
     "municipality": "código ibge, cod ibge, co ibge, codmun, código do município, ibge, ibge id, "
@@ -58,7 +58,7 @@ _SPELLINGS = {
 # Headers of last resort: they count only where the file has nothing else for the purpose.
 _FALLBACKS = {
     "week_end": "fim da semana, semana encerrada em, week ending, week end, week ending date",
-    "country": "country, país",
+    "country": "country, país, country name",
     # Only to find the header of a table whose columns are weeks.
     "week_columns": ", ".join(
         f"{word} {week:0{digits}}"
@@ -134,6 +134,7 @@ def choose(header: Header, declared: Declaration) -> dict[str, int]:
         drop("region" if title == "regiao" else "state" if title else "region")
     if declared.wide:
         drop(*filter(is_count, list(found)))
+    if declared.wide not in (None, "years"):
         drop(
             *(
                 ("date", FIRST_DAY, *WEEKS)

@@ -16,7 +16,7 @@ from scrapers.errors import InputError
 from scrapers.formats import dbf, delimited, html, parquet, pdf_tables, records, workbook
 from scrapers.formats.documents import Document
 from scrapers.formats.sheet import Row, Sheet
-from scrapers.remarks import account
+from scrapers.remarks import account, collected, leave_out, remark
 from scrapers.tables.cells import Cells, is_footer
 from scrapers.values.dates import looks_like_date
 from scrapers.values.numbers import is_number
@@ -42,6 +42,9 @@ class Header:
     skipped: frozenset[str] = frozenset()
     # The file's other tables, which have fewer of the fields.
     others: tuple[str, ...] = ()
+    # Whether a few rows with too many cells are passed over, and which other lines are.
+    lenient: bool = False
+    odd_lines: frozenset[int] = frozenset()
 
     def error(self, cause: str) -> InputError:
         titles = [quoted(title) for title in self.titles if title]
@@ -142,10 +145,28 @@ def _fitted(header: Header, line: int, row: list[str]) -> list[str]:
 
 
 def _body(header: Header, after: int) -> Iterator[Row]:
-    width = len(header.titles)
+    width, rows = len(header.titles), after - header.line
+    faults: list[InputError] = []
     for line, row in header.sheet.rows():
         if line > after and any(row):
-            yield line, row if len(row) == width else _fitted(header, line, row)
+            rows += 1
+            try:
+                yield line, row if len(row) == width else _fitted(header, line, row)
+            except InputError as fault:
+                faults.append(fault)
+                if not header.lenient or len(faults) > limits.ODD_ROWS:
+                    raise faults[0] from None
+    if faults and not are_few(len(faults), rows):
+        raise faults[0]
+    for misfit in faults:
+        account().read += 1
+        leave_out("unreadable", 1)
+        remark(f"Left out: {misfit}.")
+
+
+def are_few(odd: int, rows: int) -> bool:
+    """Whether so many odd rows are accidents, and no change of a table's layout."""
+    return odd <= max(limits.ODD_SHARE * rows, min(limits.ODD_ROWS, rows / 5))
 
 
 def _frames(header: Header, positions: list[int]) -> Iterator[pd.DataFrame]:
@@ -197,6 +218,10 @@ def batches(header: Header, positions: Mapping[str, int]) -> Iterator[Cells]:
             list(ordered), axis=1
         )
         account().read += len(named)
+        if header.odd_lines:
+            odd = named.index.isin(header.odd_lines)
+            leave_out("unreadable", odd.sum())
+            named = named[~odd]
         if len(named):
             yield Cells(header.sheet.place, header.sheet.unit, titles, named)
 
@@ -208,10 +233,22 @@ def gather(header: Header, positions: Mapping[str, int]) -> Cells:
     return Cells.join(found)
 
 
+def peek(header: Header, positions: Mapping[str, int]) -> Cells:
+    """`gather`, for a look that does not count as reading the rows."""
+    with collected():
+        return gather(header, positions)
+
+
 def published_header(
-    document: Document, required: Spellings, optional: Spellings | None = None
+    document: Document,
+    required: Spellings,
+    optional: Spellings | None = None,
+    adds_rows: bool = False,
 ) -> Header:
-    """The header of a publisher's own file, whose columns are known beforehand."""
+    """The header of a publisher's own file, whose columns are known beforehand.
+
+    A reader that `adds_rows` up can do without none of them, or its sums would be too low.
+    """
     if document.kind == "html":
         raise document.error("this is an HTML page, probably an error page, not the data file")
     header = find_headers(document, {**required, **(optional or {})}, Declaration())[0]
@@ -220,6 +257,8 @@ def published_header(
             raise header.error(
                 f"no column {spellings[0]!r}; this is another file, or its layout has changed"
             )
+    if not adds_rows:
+        header = replace(header, lenient=True, odd_lines=document.odd_lines)
     if header.positions.get("state") == 0:
         # Among states, TOTAL is Brazil.
         return header

@@ -49,6 +49,8 @@ def totals_or_counts(
         if series in table and series not in declared.columns and series != declared.values
         if (title := _title(cells, series))
     }
+    for series in (name for name in CUMULATIVE if name in table and name not in titles):
+        _question(table, cells, series, declared)
     if not titles:
         return table
     last = latest(table).sort_values("date")
@@ -62,9 +64,7 @@ def totals_or_counts(
             f"for new counts use --column {new}={title} (columns.{new} in the settings), "
             f"and for running totals --column {series}={title}"
         )
-        steps = last.dropna(subset=series).groupby("region")[series].diff()
-        moves = (steps.abs() > 0).groupby(last["region"]).sum()
-        course = _Course(int((steps < 0).sum()), int(moves.sum()), int(max(moves, default=0)))
+        course = _course(last, series)
         bare = not re.search(rf"^{series}$|acum|tota[li]|cumul", key(title)) and new not in table
         kind: Kind | None = "total"
         if bare and new in stored:
@@ -89,6 +89,23 @@ def totals_or_counts(
         usual = usual or kind
         table = table.rename(columns={series: new}) if kind == "count" else table
     return table
+
+
+def _course(rows: pd.DataFrame, series: str) -> _Course:
+    steps = rows.dropna(subset=series).groupby("region")[series].diff()
+    moves = (steps.abs() > 0).groupby(rows["region"]).sum()
+    return _Course(int((steps < 0).sum()), int(moves.sum()), int(max(moves, default=0)))
+
+
+def _question(table: pd.DataFrame, cells: Cells, series: str, declared: Declaration) -> None:
+    """A column that is declared a running total is read as one, but not in silence if it falls."""
+    course = _course(latest(table).sort_values("date"), series)
+    if course.falls >= _FEWEST_FALLS and course.falls_like_counts and not declared.add_rows:
+        remark(
+            f"{cells.place}: {series} is declared, which is a running total, but it falls in "
+            f"{course.falls} of its {course.changes} changes. If these are the counts of each day "
+            f"or week, declare new_{series} instead."
+        )
 
 
 def _title(cells: Cells, series: str) -> str | None:

@@ -17,7 +17,10 @@ _RANK = re.compile(r"^(?:[1-9]\d{0,3}[.º°)]? ?){1,2}(?=[A-Za-zÀ-ÿ]{2})")
 
 
 def regions(cells: Cells, request: Request, ranked: bool) -> pd.DataFrame:
-    """`is_remainder` marks cases that a state could not place in any municipality."""
+    """`is_remainder` marks cases that a state could not place in any municipality.
+
+    A row that `is_townless` may be such a remainder, or the state's own figure.
+    """
     found = pd.DataFrame(index=cells.frame.index)
     if not any(place in cells for place in PLACES):
         return found.assign(region=request.declared.region)
@@ -41,7 +44,12 @@ def regions(cells: Cells, request: Request, ranked: bool) -> pd.DataFrame:
                 "name", lambda text: bool(re.search("indefinid|ignorad", key(text)))
             )
             found["is_remainder"] |= coded.isna() & unplaced
+        found["is_townless"] = region.isna() & coded.isna()
         region = region.fillna(coded)
+    if STATE_OF_TOWN in cells and "state" not in cells and region.isna().any():
+        states = cells.parse(STATE_OF_TOWN, lambda text: _state(text) or None, "str")
+        found["is_remainder"] = found.get("is_remainder", False) | region.isna()
+        region = region.fillna(states)
     if "state" in cells:
         rest = cells.select(region.isna())
         region = region.fillna(rest.parse("state", places.state, "str"))

@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from boletim.series import NEW_COUNTS, SERIES
+from boletim.series import CAPACITY, NEW_COUNTS, SERIES
 from scrapers import limits
 from scrapers.declaration import Declaration
 from scrapers.errors import InputError
 from scrapers.formats.documents import Document
-from scrapers.remarks import remark
+from scrapers.remarks import leave_out, remark
 from scrapers.schema import keys
 from scrapers.tables.cells import Cells
 from scrapers.tables.kinds import totals_or_counts
@@ -21,7 +21,10 @@ from scrapers.values.text import key, quoted
 SUBTOTAL = "is_subtotal"
 
 
-def unused(cells: Cells, lines: Sequence[int], why: str) -> None:
+def unused(cells: Cells, lines: Sequence[int], why: str, reason: str | None = None) -> None:
+    """Name the first of some rows, and account for them unless that has been done."""
+    if reason:
+        leave_out(reason, len(set(lines)))
     if len(lines):
         remark(
             f"{cells.place}: rows not used, {why}: {len(lines):,}, from {cells.unit} {lines[0]}."
@@ -41,7 +44,7 @@ def _without_subtotals(table: pd.DataFrame, cells: Cells) -> pd.DataFrame:
         table.set_index("line"),
     )
     _check_totals(table[~marked], table[marked & (totals == 1).to_numpy()], cells, keys(table))
-    unused(cells, table.index[marked], "being totals of others")
+    unused(cells, table.index[marked], "being totals of others", "notes")
     return table[~marked]
 
 
@@ -66,10 +69,12 @@ def settle(
     _check_totals(addends, totals, cells, [name for name in ("date", "as_of") if name in parts])
     if len(totals):
         remark(f"{cells.place}: the total agrees with its rows, and is not added to them.")
+    if not declared.region:
+        leave_out("notes", len(totals.index.difference(parts.index)))
     if "is_remainder" in parts:
-        unplaced = parts["is_remainder"].astype(bool)
-        unused(cells, parts.index[unplaced].unique(), "of no known municipality")
-        parts = parts[~unplaced].drop(columns="is_remainder")
+        unplaced = parts["is_remainder"].astype(bool) | _are_remainders(parts)
+        unused(cells, parts.index[unplaced].unique(), "of no known municipality", "no_place")
+        parts = parts[~unplaced].drop(columns=["is_remainder", "is_townless"], errors="ignore")
     if declared.rename:
         ids = {key(printed): region for printed, region in declared.rename.items()}
         renamed = parts["region"].map({r: ids.get(key(r)) for r in parts["region"].unique()})
@@ -81,12 +86,27 @@ def settle(
     if len(totals) and declared.region:
         if "parent" not in parts or parts["parent"].isna().all():
             parts = parts.assign(parent=declared.region)
-        whole = totals.drop(columns=["name", "is_remainder"], errors="ignore")
+        whole = totals.drop(columns=["name", "is_remainder", "is_townless"], errors="ignore")
         parts = pd.concat([parts, whole.assign(region=declared.region)])
     if declared.add_rows:
         parts = _without_subtotals(parts, cells)
         parts = added_up(parts, cells.place, pd.DatetimeIndex(parts["date"].unique()))
     return totals_or_counts(without_repeats(parts, cells), cells, declared, stored)
+
+
+def _are_remainders(table: pd.DataFrame) -> np.ndarray:
+    """Rows with a state and no municipality are its own series only if they hold its towns' sum."""
+    townless = table.get("is_townless", pd.Series(False, table.index)).astype(bool).to_numpy()
+    own, towns = table[townless], table[~townless]
+    if own.empty or not (counts := [name for name in counts_in(table) if name not in CAPACITY]):
+        return np.zeros(len(table), bool)
+    sums = towns.groupby([towns["region"].map(places.parent), "date"])[counts].sum(min_count=1)
+    sums = sums[sums.index.get_level_values(0).isin(own["region"])]
+    stated = own.groupby(["region", "date"])[counts].max().reindex(sums.index)
+    below, holds = (stated < sums).any(axis=1), (stated >= sums).any(axis=1)
+    # A state's own series would be there on most of its towns' dates.
+    is_remainder = below.sum() > (holds & ~below).sum() or 2 * (below | holds).sum() < len(sums)
+    return np.asarray(townless & is_remainder)
 
 
 def _check_totals(
@@ -135,12 +155,14 @@ def without_repeats(table: pd.DataFrame, cells: Cells) -> pd.DataFrame:
         return table
     if conflict := _first_conflict(table):
         first, second = conflict[1].index
-        raise cells.error(
-            second,
+        raise cells.odd(
+            [second, first],
             None,
             f"{_conflict_text(*conflict)} (see {cells.unit} {first}); remove one, date the "
             "revision in an as_of column, or set where or add_rows if they are parts of a whole",
         )
+    again = table.duplicated(keys(table)) & table.duplicated([*keys(table), *counts_in(table)])
+    leave_out("repeat", len(table.index[again].difference(table.index[~again])))
     return table.groupby(keys(table), as_index=False).last()
 
 

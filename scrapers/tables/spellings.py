@@ -28,8 +28,10 @@ def one_spelling(
         every = list(dict.fromkeys([*known[plain], *names]))
         if len(every) == 1:
             continue
-        own = regions.isin(names)
-        together = days is not None and (regions[own].groupby(days[own]).nunique() > 1).any()
+        own = regions.isin(names).to_numpy()
+        together = (
+            days is not None and (regions[own].groupby(days[own].to_numpy()).nunique() > 1).any()
+        )
         if together or len(known[plain]) > 1:
             remark(
                 f"The regions {listed(map(quoted, every))} are kept apart, though they may be one "

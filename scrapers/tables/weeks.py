@@ -1,7 +1,7 @@
 """Weeks that are given by number, as rows or as columns, with their year somewhere else."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise, takewhile
 
 import pandas as pd
@@ -10,13 +10,13 @@ from scrapers.declaration import Declaration
 from scrapers.errors import InputError
 from scrapers.formats.documents import Document
 from scrapers.remarks import remark
-from scrapers.tables.headers import Header
+from scrapers.tables.headers import Header, peek
 from scrapers.values.dates import looks_like_week, parse_week, week_end, week_number
 from scrapers.values.numbers import is_number
-from scrapers.values.text import fold
+from scrapers.values.text import fold, quoted
 
 # After a week with this many, weeks of zero to the table's end are a form still to be filled in.
-_BUSY_WEEK = 10
+BUSY_WEEK = 10
 # A larger fall in the weeks' numbers is a new year.
 _HALF_YEAR = 26
 _WORDS = {
@@ -56,9 +56,28 @@ def year_of(document: Document, header: Header, declared: Declaration) -> int | 
 
 def no_year(place: str) -> InputError:
     return InputError(
-        f"{place}: a number alone is not a week with its year; give the year of the first with "
+        f"{place}: a number alone is not a week with its year; name the column of years with "
+        "--column year=HEADER, or if there is none give the year of the first week with "
         "--set year=2024 (year in the settings)"
     )
+
+
+def refuse_column_of_years(header: Header, unused: Mapping[str, int], year: int | None) -> None:
+    """One year for the whole table would add several years' weeks together."""
+    cells = peek(header, unused) if unused else None
+    for field, at in unused.items():
+        texts = {text.strip() for text in cells.distinct(field)} - {""} if cells else set()
+        are_years = len(texts) > 1 and all(map(is_year, texts))
+        if are_years and (not year or str(year) in texts):
+            raise InputError(
+                f"{header.sheet.place}: the column {quoted(header.titles[at])} seems to hold the "
+                f"weeks' years; name it with --column year={header.titles[at]} (columns.year in "
+                "the settings), and set no other year"
+            )
+
+
+def is_year(text: str) -> bool:
+    return bool(re.fullmatch(r"20[0-4]\d(\.0)?\**", text))
 
 
 def column_days(titles: Sequence[str], year: int | None, declared: bool) -> list[pd.Timestamp]:
@@ -103,7 +122,7 @@ def without_unfilled(table: pd.DataFrame, series: str, place: str, always: bool)
     if (
         len(filled)
         and filled.index[-1] < sums.index[-1]
-        and (always or filled.iloc[-1] >= _BUSY_WEEK)
+        and (always or filled.iloc[-1] >= BUSY_WEEK)
     ):
         remark(f"{place}: the weeks after {filled.index[-1]:%Y-%m-%d} are all empty, and not used.")
         return table[table["date"] <= filled.index[-1]]

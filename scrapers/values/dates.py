@@ -142,6 +142,18 @@ def parse_date(text: str, order: DateOrder | None = None) -> date:
     return days.pop()
 
 
+def month_end(text: str) -> date | None:
+    """The last day of a month with its year, such as 2024/Jan, jan/2024 or 01/2024."""
+    parts = re.split(r" de |[-/. ]+", _bare(text))
+    if len(parts) != 2:
+        return None
+    year, name = parts if re.fullmatch(r"\d{4}", parts[0], re.ASCII) else parts[::-1]
+    month = int(name) if re.fullmatch(r"\d\d?", name, re.ASCII) else _months().get(name, 0)
+    if not (re.fullmatch(r"20\d\d", year, re.ASCII) and 1 <= month <= 12):
+        return None
+    return date(int(year) + month // 12, month % 12 + 1, 1) - timedelta(1)
+
+
 def infer_order(column: Iterable[str]) -> DateOrder | None:
     """The order that a column of dates proves, by a day above 12; None if it proves nothing."""
     matches = [match for text in column if (match := _NUMERIC.fullmatch(_bare(text)))]

@@ -12,7 +12,8 @@ LONGEST_DELAY = 365 * DAY
 # A notification or an entry this soon after a date confirms that date.
 USUAL_DELAY = 60 * DAY
 # Rows that lie so far before or after all the others are strays, if they are few.
-EARLY_GAP, LATE_GAP, LONG_GAP = 6 * WEEK, 2 * WEEK, 26 * WEEK
+STRAY_WEEKS = 6
+EARLY_GAP, LATE_GAP, LONG_GAP = STRAY_WEEKS * WEEK, 2 * WEEK, 26 * WEEK
 FEW_STRAYS, STRAY_SHARE, MOST_STRAYS = 2, 0.01, 0.1
 # A list begins with the first period that has this share of an ordinary one's rows.
 FIRST_SHARE = 0.1
@@ -30,7 +31,9 @@ def by_day(rows: pd.DataFrame, column: str) -> pd.Series:
 def daily_rate(counts: pd.Series, last: bool = True) -> float:
     """Rows a day over the last, or the first, weeks of counts by day."""
     apart = counts.index[-1] - counts.index if last else counts.index - counts.index[0]
-    return float(counts[apart < RATE_DAYS * DAY].sum() / min(RATE_DAYS, max(apart.max().days, 6) + 1))
+    return float(
+        counts[apart < RATE_DAYS * DAY].sum() / min(RATE_DAYS, max(apart.max().days, 6) + 1)
+    )
 
 
 def believed(rows: pd.DataFrame, national: bool, period: int) -> pd.DataFrame:

@@ -13,6 +13,8 @@ from scrapers.values.text import key, tidy
 
 # A coded cell that is empty, and one that is neither a code nor a label.
 BLANK, NOT_UNDERSTOOD = 0, -1
+# The dates that show how far a file goes.
+STAMPS = ("day", "notified", "known")
 # Gives a cell's code, or raises ValueError.
 Decoder = Callable[[str], int]
 # The titles that a declared line list gives its columns under, and the engine's fields for them.

@@ -146,7 +146,9 @@ def from_first_whole_week(
     is_cut = began is not None and began < start - WEEK
     if "notified" in part.spans:
         earlier = rows.loc[rows["day"] < start - WEEK, "rows"].sum()
-        is_cut |= earlier >= EXPECTED_ROWS or (_is_years_turn(start) and part.spans["day"][0] < start)
+        is_cut |= earlier >= EXPECTED_ROWS or (
+            _is_years_turn(start) and part.spans["day"][0] < start
+        )
     # Few are notified on a Sunday or a Monday.
     whole = _period_of(start + max(period - 1 - LATE_DAYS, 0) * DAY, period)
     return replace(part, first=max(part.first, whole)) if is_cut else part
@@ -157,20 +159,23 @@ def covered_periods(
 ) -> pd.DatetimeIndex:
     """The periods that some files cover. `filled` are those in which they have any row.
 
-    Unless only `whole` ones are wanted, a last week of which they hold the most part is among them.
+    A week under way is not among them, unless it is the only one and need not be `whole`.
     """
     first = min(parts, key=lambda part: part.split[0]).first
     newest = max((part for part in parts if not part.removed), key=lambda part: part.end)
     ends = pd.date_range(first, _period_of(last_day, period), freq=period * DAY)
     if len(ends) and (lacking := (ends[-1] - last_day).days):
-        nearly = lacking <= LATE_DAYS or newest.rates[1] * lacking < EXPECTED_ROWS
-        says_its_day = len(newest.spans) > 1
-        if not nearly or (says_its_day and whole) or ends[-1] not in set(filled):
+        # Entries and notifications show the day of an export, though few are made on a Saturday.
+        allowed = 1 if whole and len(newest.spans) > 1 else LATE_DAYS
+        nearly = lacking <= allowed or newest.rates[1] * lacking < EXPECTED_ROWS
+        if not (nearly and ends[-1] in set(filled)) and (whole or len(ends) > 1):
             ends = ends[:-1]
     # A file of one year's onsets goes on receiving late entries, but none of the next year's.
     last_onset = max(part.spans["day"][1] for part in parts)
     silence = (last_day - last_onset).days
-    if silence > 7 and (_is_years_turn(last_onset) or newest.rates[1] * silence >= UNLIKELY_SILENCE):
+    if silence > 7 and (
+        _is_years_turn(last_onset) or newest.rates[1] * silence >= UNLIKELY_SILENCE
+    ):
         ends = ends[ends <= last_onset]
 
     gaps = [(a + DAY, b - period * DAY) for a, b in pairwise(filled) if b - a > MISSING_YEAR]
@@ -196,4 +201,7 @@ def of_history(stored: pd.DataFrame, column: str, period: int) -> dict[str, Any]
     span, regions = (first, last - (period - 1) * DAY), frozenset(rows["region"])
     rate = rows.loc[rows["date"] == last, column].max() / period
     part = Part(frozenset(), {"day": (first, last), "notified": span}, (rate, rate), first)
-    return {"parts": [part.remembering(counts, regions, period).to_json()], "began": str(first.date())}
+    return {
+        "parts": [part.remembering(counts, regions, period).to_json()],
+        "began": str(first.date()),
+    }

@@ -19,7 +19,10 @@ def superseded(rows: pd.DataFrame, fields: frozenset[str]) -> NDArray[np.bool_]:
         return found
     at = np.flatnonzero((rows["number"] != NO_NUMBER) & rows["number"].duplicated(keep=False))
     own = rows.iloc[at]
-    identity = {"number": own["number"], "town": own["notifier" if "notifier" in fields else "place"]}
+    identity = {
+        "number": own["number"],
+        "town": own["notifier" if "notifier" in fields else "place"],
+    }
     if "disease" in fields:
         identity["disease"] = own["disease"]
     if "notified" in fields:

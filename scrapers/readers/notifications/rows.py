@@ -17,7 +17,7 @@ import pandas as pd
 from scrapers.declaration import Declaration
 from scrapers.errors import InputError
 from scrapers.formats.documents import Document
-from scrapers.readers.notifications.form import NOT_UNDERSTOOD, Decoder, Form
+from scrapers.readers.notifications.form import NOT_UNDERSTOOD, STAMPS, Decoder, Form
 from scrapers.remarks import listed, remark
 from scrapers.source import Request
 from scrapers.tables.cells import Cells
@@ -75,7 +75,7 @@ def read(document: Document, request: Request, form: Form) -> pd.DataFrame:
                 f"{quoted(title)}; if that column holds labels, name the labels."
             )
     # The day by which each row was evidently known, which tells a run when to read the file again.
-    dated = [name for name in ("day", "notified", "known") if name in rows]
+    dated = [name for name in STAMPS if name in rows]
     rows["as_of"] = rows[dated].max(axis=1)
     sheet = header.sheet
     rows.attrs["origin"] = Origin(
@@ -101,7 +101,7 @@ def _header(document: Document, declared: Declaration, form: Form) -> Header:
             fail = header.error if header.positions else document.error
             raise fail(f"no column {quoted(wanted[name][0])}")
     # A line list's first column may be anything, but a publisher's never says Total.
-    return replace(header, skipped=TOTAL_LABELS) if form.published_name else header
+    return replace(header, skipped=TOTAL_LABELS, lenient=True) if form.published_name else header
 
 
 def _block(
@@ -206,9 +206,8 @@ def _check_codes(header: Header, rows: pd.DataFrame, odd: Mapping[str, Counter[s
         first = f"{sheet.unit} {rows.loc[rows[name] == NOT_UNDERSTOOD, 'line'].min()}"
         # In a shifted row any cell may be a name, so only what looks like a code is shown.
         codes = listed(text for text in texts if re.fullmatch(r"\d\d?", text))
-        what = f"a value under {title} that is neither a code nor a label" + f" ({codes})" * bool(
-            codes
-        )
+        what = f"a value under {title} that is neither a code nor a label"
+        what += f" ({codes})" if codes else ""
         if texts.total() > max(FEW_SHIFTED, SHIFTED_SHARE * rows["rows"].sum()):
             raise InputError(
                 f"{sheet.place}, {first}: {texts.total():,} rows have {what}; the columns have "
