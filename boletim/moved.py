@@ -65,6 +65,7 @@ MODULES = {
 }
 # A module -> the names that have left it or changed, each with its home.
 NAMES = {
+    "bot.commands.publish": {"MOST_LISTED": "scrapers.remarks.MOST_LISTED"},
     "bot.commands.single_file": {"print_table": "bot.commands.reading.print_table"},
     "bot.report.region": {"plain": "bot.report.slugs.plain"},
     "bot.settings": {"Forecast": "bot.settings.Forecasting"},

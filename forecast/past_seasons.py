@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from forecast.data.region import Array, Region
@@ -16,6 +17,8 @@ from forecast.seasons import YEAR, ordinary_weeks
 FEWEST_SEASONS, MOST_SEASONS = 2, 10
 # The rest are assumed. The known weeks that make a season, and the weeks of its low point.
 FEWEST_WEEKS, TROUGH_WEEKS = 39, 13
+# A week of the year is reported if this share of the years have it.
+USUALLY_REPORTED = 0.25
 # Seasons whose quiet weeks all differ by this factor from all older ones' count something else.
 REDEFINED = 2.0
 # Under this count, a week's level would be chance.
@@ -55,11 +58,16 @@ def seasons_of(region: Region, target: str) -> Past:
 
 def past_seasons(weeks: Array, last_day: date) -> Past:
     """From weekly values whose last ends on `last_day`. A season begins at the usual low point."""
-    weeks = np.where(weeks >= 0, weeks, np.nan)
+    weeks = _since_reporting_began(np.where(weeks >= 0, weeks, np.nan))
     if np.isfinite(weeks).sum() < YEAR:
         return Past([], None, 0)
     ordinary = np.where(ordinary_weeks(weeks[None], last_day) == 1, weeks, np.nan)
-    weeks_in = _since_trough(ordinary if np.isfinite(ordinary).sum() >= YEAR else weeks)
+    off = _off_season(weeks)
+    if off.any():
+        weeks_in = _middle(off)
+    else:
+        weeks_in = _since_trough(ordinary if np.isfinite(ordinary).sum() >= YEAR else weeks)
+    fewest = FEWEST_WEEKS * (1 - off.mean())
     starts = (
         len(weeks) - 1 - weeks_in - np.round(YEAR * np.arange(len(weeks) / YEAR + 1)).astype(int)
     )
@@ -67,7 +75,7 @@ def past_seasons(weeks: Array, last_day: date) -> Past:
     def season(values: Array, number: int) -> Array | None:
         first, stop = starts[number + 1], max(starts[number], 0)
         own = np.concatenate([np.full(max(-first, 0), np.nan), values[max(first, 0) : stop]])
-        return own if starts[number] > 0 and np.isfinite(own).sum() >= FEWEST_WEEKS else None
+        return own if starts[number] > 0 and np.isfinite(own).sum() >= fewest else None
 
     whole = {n + 1: own for n in range(len(starts) - 1) if (own := season(ordinary, n)) is not None}
     seasons = _comparable(list(whole.values())[:MOST_SEASONS])
@@ -78,6 +86,32 @@ def past_seasons(weeks: Array, last_day: date) -> Past:
         weeks_in,
         tuple(whole)[: len(seasons)],
     )
+
+
+def _since_reporting_began(weeks: Array) -> Array:
+    """A whole season of zeros before the first case is a time when nobody reported."""
+    first = int((weeks > 0).argmax())
+    if np.isfinite(weeks[:first]).sum() < FEWEST_WEEKS:
+        return weeks
+    return np.concatenate([np.full(first, np.nan), weeks[first:]])
+
+
+def _off_season(weeks: Array) -> NDArray[np.bool_]:
+    """The weeks of the year, counted back from the latest, in which a seasonal system is closed.
+
+    None is, unless reporting has stopped at the same time of year at least twice.
+    """
+    seen = np.flatnonzero(np.isfinite(weeks[::-1]))
+    years = np.bincount(np.minimum((seen % YEAR).astype(int), 51), minlength=52)
+    off = years < USUALLY_REPORTED * years.max()
+    is_habit = years.max() >= FEWEST_SEASONS and TROUGH_WEEKS / 2 < off.sum() <= FEWEST_WEEKS
+    return np.asarray(off & is_habit)
+
+
+def _middle(off: NDArray[np.bool_]) -> int:
+    """Of weeks that may run over the year's end."""
+    angle = np.angle(np.exp(2j * np.pi * np.flatnonzero(off) / len(off)).sum())
+    return round(float(angle) * len(off) / (2 * np.pi)) % len(off)
 
 
 def _since_trough(weeks: Array) -> int:

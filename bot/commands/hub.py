@@ -1,6 +1,7 @@
 """`boletim hub`: a project's forecasts of one kind as a hubverse hub."""
 
 import json
+import re
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from bot.commands.init import rendered
+from bot.console import say
 from bot.exits import NotPublished
 from bot.files import csv_bytes
 from bot.report.language import Words
@@ -24,8 +26,11 @@ from scrapers import InputError
 from scrapers.schema import protect
 
 
-def export(project: Path, out: Path, kind: Kind) -> None:
+def export(project: Path, out: Path, kind: Kind, repository: str | None = None) -> None:
     settings = load(project)
+    if repository and not re.fullmatch(r"[\w-]+/[\w.-]+", repository, re.ASCII):
+        raise InputError(f"--repository {repository}: write OWNER/NAME, as on GitHub")
+    repository = repository or _of_pages(settings.site.base_url)
     if not settings.sources:
         raise InputError(f"{project}: name one topic, as in --project {project / TOPICS / 'NAME'}")
     if (out / "index.html").exists():
@@ -40,8 +45,17 @@ def export(project: Path, out: Path, kind: Kind) -> None:
         )
         with staged(out) as folder:
             models, values, outcomes = _write_rounds(folder, snapshot, kind)
-            _write(folder, _descriptions(snapshot, kind, models, values) | outcomes)
+            _write(folder, _descriptions(snapshot, kind, models, values, repository) | outcomes)
+    if repository == hub.NO_REPOSITORY:
+        say(f"admin.json gives the repository as {repository}; --repository sets it.")
     print(f"Exported {len(values['reference_date'])} rounds of {len(models)} models: {out}")
+
+
+def _of_pages(address: str) -> str:
+    """The repository behind a site on GitHub Pages."""
+    if not (site := re.match(r"https://(([\w-]+)\.github\.io)/([\w.-]*)", address, re.ASCII)):
+        return hub.NO_REPOSITORY
+    return f"{site[2]}/{site[3] or site[1]}"
 
 
 def _write_rounds(
@@ -61,6 +75,8 @@ def _write_rounds(
     regions = [s.region for s in snapshot.situations.values() if s.id in values["location"]]
     series = hub.time_series(regions, sorted(values["target"]))
     oracle: pd.DataFrame = series[series["target_end_date"].isin(values["target_end_date"])]
+    # The hubverse's validator rejects target data of any date that tasks.json does not list.
+    values["target_end_date"].update(series["target_end_date"])
     # The files mark text that a spreadsheet would run, and the configuration must agree with them.
     values["location"] = set(map(protect, values["location"]))
     return (
@@ -76,14 +92,20 @@ def _write_rounds(
 
 
 def _descriptions(
-    snapshot: Snapshot, kind: Kind, models: set[str], values: Mapping[str, set[Any]]
+    snapshot: Snapshot,
+    kind: Kind,
+    models: set[str],
+    values: Mapping[str, set[Any]],
+    repository: str,
 ) -> dict[str, bytes]:
     site = snapshot.settings.site
     words = Words("en", site, snapshot.project)
     name = site.title["en"] + " (simulated data)" * site.simulated
     # JSON is valid YAML.
     documents = {
-        "hub-config/admin.json": hub.admin(name, site.organisation["en"] or site.title["en"]),
+        "hub-config/admin.json": hub.admin(
+            name, site.organisation["en"] or site.title["en"], repository
+        ),
         "hub-config/tasks.json": hub.tasks(values),
         "hub-config/target-data.json": hub.target_data(),
         "hub-config/model-metadata-schema.json": hub.metadata_schema(),

@@ -71,7 +71,7 @@ def health(store: Store) -> dict[str, Health]:
 
 
 def failures(store: Store, settings: Settings) -> list[str]:
-    """What went wrong with the sources on their last reading, but for those that add only detail."""
+    """What went wrong with the sources on their last reading, unless they add only detail."""
     known = health(store)
     return [
         f"source {source.name}: {message}"
@@ -161,7 +161,7 @@ def harvested(
     memory: dict[str, Any],
     most_bulletins: int | None = None,
 ) -> Harvest:
-    """Read a source as a run does. A trial, which sets `most_bulletins`, fetches no past versions."""
+    """Read a source as a run does. A trial sets `most_bulletins`, and gets no past versions."""
     info = describe(source)
     wanted = frozenset((*settings.regions, *settings.learn_from)) if settings.regions else None
     names, in_use = dict[str, str](), frozenset[str]()
@@ -185,7 +185,7 @@ def harvested(
 
 
 def _memory(store: Store, source: SourceSettings, before: Health) -> dict[str, Any]:
-    """Release 1.1 remembered nothing of a line list's files, so its stored counts stand for them."""
+    """Release 1.1 remembered nothing of a line list's files, so its counts stand for them."""
     if not describe(source).line_list or "line_list" in before.memory:
         return before.memory
     stored = observations.history(store, source.name)

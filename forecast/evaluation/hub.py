@@ -15,6 +15,8 @@ from forecast.model import LEVELS
 
 SCHEMAS = "https://raw.githubusercontent.com/hubverse-org/schemas/main/v6.0.0/"
 TEAM = "boletim"
+# The schema requires a repository, even of a hub that has none yet.
+NO_REPOSITORY = "OWNER/NAME"
 TASK_IDS = ("reference_date", "location", "target", "horizon", "target_end_date")
 OBSERVABLE_UNIT = ["target_end_date", "location", "target"]
 TARGET_NAMES = {
@@ -76,15 +78,18 @@ def tasks(values: Mapping[str, Iterable[Any]]) -> dict[str, Any]:
     }
 
 
-def admin(name: str, maintainer: str) -> dict[str, Any]:
+def admin(name: str, maintainer: str, repository: str = NO_REPOSITORY) -> dict[str, Any]:
+    """admin.json, for the hub at OWNER/NAME on GitHub."""
+    owner, _, own_name = repository.partition("/")
     return {
         "schema_version": f"{SCHEMAS}admin-schema.json",
         "name": name,
         "maintainer": maintainer,
         "contact": {"name": maintainer},
-        "repository": {"host": "github"},
+        "repository": {"host": "github", "owner": owner, "name": own_name},
         "file_format": ["csv"],
-        "timezone": "UTC",
+        # The schema's time zones are all of places, and UTC is not among them.
+        "timezone": "America/Sao_Paulo",
     }
 
 

@@ -1,9 +1,12 @@
 """The tables of a PDF: joined over pages, and mended where rules miss a column or cut a word."""
 
 import re
+from bisect import bisect
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
+from statistics import mode
 from typing import Any
 
 from scrapers.formats import pdf
@@ -73,8 +76,7 @@ def _tables(page: Any) -> list[Rows]:
         inside = [[w for w in band if left <= w["x0"] < right] for band in bands]
         rows = _filled(table.extract())
         if any(_is_cut(w, row) for row, own in zip(table.rows, inside, strict=True) for w in own):
-            spaced = [_by_gaps(own) for own in inside]
-            rows = spaced if len({len(cells) for cells in spaced}) == 1 else rows
+            rows = _by_gutters(inside) or rows
         edge = max((o.bbox[2] for o in ruled if _beside(o, table) and o.bbox[2] <= left), default=0)
         margin = [" ".join(w["text"] for w in band if edge <= w["x0"] < left) for band in bands]
         counted = [name for name, row in zip(margin, rows, strict=True) if is_number(row[0])]
@@ -100,10 +102,53 @@ def _is_cut(word: dict[str, Any], row: Any) -> bool:
     return any(cell and word["x0"] + 2 < cell[0] < word["x1"] - 2 for cell in row.cells)
 
 
-def _by_gaps(words: Words) -> list[str]:
-    cells, end = [""], None
+def _by_gaps(words: Words) -> list[Words]:
+    """One row's words, in cells."""
+    cells: list[list[dict[str, Any]]] = []
     for word in sorted(words, key=lambda word: word["x0"]):
-        if end is not None and word["x0"] - end > _CELL_GAP * (word["bottom"] - word["top"]):
-            cells.append("")
-        cells[-1], end = f"{cells[-1]} {word['text']}".strip(), word["x1"]
-    return cells
+        if not cells or word["x0"] - cells[-1][-1]["x1"] > _CELL_GAP * (
+            word["bottom"] - word["top"]
+        ):
+            cells.append([])
+        cells[-1].append(word)
+    return list(cells)
+
+
+def _by_gutters(bands: Sequence[Words]) -> Rows | None:
+    """The rows in the columns that most of them show, or None if they show none.
+
+    Titles are larger than figures, so two may stand closer than a gap. They go by the gutters
+    between the figures below them.
+    """
+    spaced = [_by_gaps(words) for words in bands]
+    width = mode(map(len, spaced))
+    usual = [cells for cells in spaced if len(cells) == width]
+    if len(usual) < len(spaced):
+        spans = [
+            (min(cell[0]["x0"] for cell in column), max(cell[-1]["x1"] for cell in column))
+            for column in zip(*usual, strict=True)
+        ]
+        if (
+            width < 2
+            or 2 * len(usual) <= len(spaced)
+            or any(a[1] > b[0] for a, b in pairwise(spans))
+        ):
+            return None
+        gutters = [(left[1] + right[0]) / 2 for left, right in pairwise(spans)]
+        spaced = [
+            [
+                [
+                    w
+                    for cell in cells
+                    for w in cell
+                    if bisect(gutters, (w["x0"] + w["x1"]) / 2) == at
+                ]
+                for at in range(width)
+            ]
+            for cells in spaced
+        ]
+    rows = [[" ".join(word["text"] for word in cell) for cell in cells] for cells in spaced]
+    # Ranks have no title, and belong with the names, as they do where the rules are sound.
+    if width > 2 and not rows[0][0] and all(row[0].isdigit() for row in rows[1:]):
+        return [[" ".join(row[:2]).strip(), *row[2:]] for row in rows]
+    return rows

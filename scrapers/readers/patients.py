@@ -275,7 +275,8 @@ def _report(
         if not first.is_apart_from(second) and "number" not in one.fields & other.fields:
             remark(
                 f"{one.name} and {other.name} overlap in their dates, and have no notification "
-                "numbers to tell repeats by. They are added up; if one replaces the other, remove it."
+                "numbers to tell repeats by. They are added up; if one replaces the other, "
+                "remove the older."
             )
     if declared.incomplete_weeks is None and not any("known" in part.spans for part in present):
         remark(

@@ -62,10 +62,11 @@ def in_their_own_year(table: pd.DataFrame, cells: Cells) -> pd.DataFrame:
     if not (moved := early | late).any():
         return table
     table = table.assign(date=day.mask(early, before + _WEEK).mask(late, after - _WEEK))
-    line = moved.idxmax()
+    first = moved.to_numpy().argmax()
     remark(
-        f"{cells.place}: rows of the week at New Year that are under the wrong year: {moved.sum():,}."
-        f" The first, at {cells.unit} {line}, is counted in the week to {table['date'][line]:%Y-%m-%d}."
+        f"{cells.place}: rows of the week at New Year that are under the wrong year: "
+        f"{moved.sum():,}. The first, at {cells.unit} {table.index[first]}, is counted in the "
+        f"week to {table['date'].iloc[first]:%Y-%m-%d}."
     )
     counts = rows.counts_in(table)
     if not set(counts) <= set(COUNTS):
