@@ -43,7 +43,7 @@ def past_versions(
     A version that cannot be read is passed over. A failure of the service ends the search.
     """
     assert request.today
-    tables = []
+    tables: list[pd.DataFrame] = []
     for file in files:
         own: list[pd.DataFrame] = []
         try:

@@ -196,7 +196,7 @@ def form(declared: Declaration) -> Form:
     needed = ["classification"] * (declared.causes == "covid")
     needed += ["age", "age_unit"] * (declared.ages == "children")
     return Form(
-        REQUIRED | OPTIONAL | (SYMPTOMS if declared.definition == "infogripe" else {}),
+        {**REQUIRED, **OPTIONAL, **(SYMPTOMS if declared.definition == "infogripe" else {})},
         required=(*REQUIRED, *needed),
         codes={field: coded(labels) for field, labels in LABELS.items()} | {"age": _age},
         dates=("ended", "icu_in", "icu_out"),

@@ -68,7 +68,8 @@ def combine(
         for number in range(len(present))
     ]
     counts = pd.concat([*by_file, *(old.tally(declared.period) for old in removed if old.counts)])
-    tables, periods = [], {}
+    tables = []
+    periods: dict[str, pd.DatetimeIndex] = {}
     for numbers, regions in _grouped(speakers).items():
         own = [[*present, *removed][number] for number in numbers]
         last_day = max(part.end for part in own if not part.removed)

@@ -23,7 +23,7 @@ def one_spelling(
         written[fold(name)].append(name)
     for name in sorted(in_use):
         known[fold(name)].append(name)
-    ids = {}
+    ids: dict[str, str] = {}
     for plain, names in written.items():
         every = list(dict.fromkeys([*known[plain], *names]))
         if len(every) == 1:

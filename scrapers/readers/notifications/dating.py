@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from scrapers.readers.line_list import period_end
+from scrapers.remarks import remark
 
 DAY, WEEK = pd.Timedelta(days=1), pd.Timedelta(weeks=1)
 # All assumed. A date this long before its entry was mistyped: often it is a birthday.
@@ -141,6 +142,10 @@ def with_entry_dates(rows: pd.DataFrame, ends: NDArray[np.datetime64]) -> pd.Dat
         return rows.assign(known=rows["known"].where(np.zeros(len(rows), bool)))
     if given.all():
         return rows
+    remark(
+        f"Rows with no entry date: {rows.loc[~given, 'rows'].sum():,}. They are counted, and taken "
+        "to have been entered with the same delays as the others."
+    )
     order = rows.columns.drop(["line", "rows", "number", "file"], errors="ignore")
     blank = rows[~given].sort_values(["day", *order.drop("day")])
     blank = blank.iloc[np.arange(len(blank)).repeat(blank["rows"])].assign(rows=1)

@@ -21,3 +21,11 @@ def test_last_years_file_serves_until_this_years_is_out_and_months_stay_apart(we
         "2024-11-30,MG,Minas Gerais,BR,15",
         "2024-12-31,MG,Minas Gerais,BR,12",
     ]
+
+
+def test_an_unreadable_count_leaves_unknown_only_the_places_that_hold_its_unit(read):
+    rows = [f"202601;SP;355030;{unit};10" for unit in range(1, 9)]
+    rows += ["202601;MG;310620;21;10", "202601;MG;310620;22;dez", "202601;MG;313670;23;5"]
+    lines = read("\n".join(["COMP;UF;CO_IBGE;CNES;UTI_ADULTO_EXIST", *rows, ""]))
+    found = {line.split(",")[1]: line.split(",")[-1] for line in lines[1:]}
+    assert found == {"3136702": "5", "3550308": "80", "SP": "80"}
