@@ -7,7 +7,7 @@ HEADER = (
 
 
 def version(week, states=("MG", "SP"), code=None):
-    """As published after a week of 2025: 100 a week, of which the last two have 80 and 40 so far."""
+    """As published after a week of 2025: 100 a week, but 80 and 40 so far in the last two."""
     rows = [HEADER + ";CO_MUN_RES" * bool(code)]
     for state in states:
         for own in range(1, week + 1):

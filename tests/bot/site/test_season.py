@@ -171,8 +171,16 @@ def test_the_hub_opens_with_hubdata_and_holds_what_was_issued(site, tmp_path):
     series = connect_target_data(tmp_path, TargetType.TIME_SERIES).to_table().to_pandas()
     counts = seasonal("BAD", now=3)["new_cases"].tolist()
     assert series.query("location == 'BAD'")["observation"].tolist() == counts
+    assert set(map(str, series["target_end_date"])) <= set(task_ids["target_end_date"]["optional"])
     oracle = connect_target_data(tmp_path, TargetType.ORACLE_OUTPUT).to_table().to_pandas()
     assert oracle.query("location == 'BAD'")["oracle_value"].tolist() == counts[-2:]
+
+
+def test_the_hub_names_its_repository_and_a_time_zone_of_the_schemas(site, tmp_path):
+    export(site.folder, tmp_path, "issued", "saude/hub")
+    admin = json.loads((tmp_path / "hub-config/admin.json").read_bytes())
+    assert admin["repository"] == {"host": "github", "owner": "saude", "name": "hub"}
+    assert admin["timezone"] == "America/Sao_Paulo"
 
 
 @pytest.fixture(scope="module")

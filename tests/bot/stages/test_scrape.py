@@ -75,7 +75,8 @@ def test_children_stay_with_infogripe_when_it_skips_two_weeks(tmp_path):
         for week in range(1, 51)
         for group in ("< 2", "2 a 4", "5 a 14")
     ]
-    header = "fx_etaria;casos_notificados;mediana_da_estimativa;LI;LS;DS_UF_SIGLA;CO_MUN_RES;epiweek;epiyear\n"
+    header = "fx_etaria;casos_notificados;mediana_da_estimativa;LI;LS;"
+    header += "DS_UF_SIGLA;CO_MUN_RES;epiweek;epiyear\n"
     (tmp_path / "ages.csv").write_text(header + "".join(rows))
     today = date(2026, 1, 6)
     assert p.run(today, publish=True) == []

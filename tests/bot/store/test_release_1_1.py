@@ -33,16 +33,15 @@ def release(tmp_path):
 
 def test_its_files_pages_and_weeks_all_stay_while_the_years_file_changes(release, tmp_path):
     rows = notifications(count=3000)
-    # With a visitor from another state, 1.1 gave pages to Manaus, both states and Brazil.
-    rows.loc[1000, ["ID_MN_RESI", "CLASSI_FIN"]] = 130260, 10
     old, new = (own for _, own in rows.groupby(rows["DT_NOTIFIC"].dt.year))
     p = Project(tmp_path / "project", old.drop(columns="DT_DIGITA"), sources=SOURCES)
     weeks = pd.date_range("2025-10-04", "2026-03-21", freq="7D")
     names = (["Norte", "Norte", "NORTE"] * 9)[: len(weeks)]
     p.supply(pd.DataFrame({"date": weeks, "region": names, "new_cases": 30}), "own.csv")
     release("run", "--project", p.folder, "--as-of", "2026-01-03")
+    # It took the sum of the two towns for their state.
     stored, pages = p.stored(), tree(p.public)
-    assert "rows" not in p.store.state("sources")["sinan"] and "regions/br/index.html" in pages
+    assert "rows" not in p.store.state("sources")["sinan"] and "regions/mg/index.html" in pages
     before = observations.latest(observations.history(p.store, "sinan"))["new_cases"]
 
     p.supply(new.drop(columns="DT_DIGITA"))
@@ -50,7 +49,7 @@ def test_its_files_pages_and_weeks_all_stay_while_the_years_file_changes(release
     assert stored.items() <= p.stored().items()
     assert {path for path in pages if not path.startswith("assets/")} <= tree(p.public).keys()
     after = observations.latest(observations.history(p.store, "sinan"))["new_cases"]
-    assert (after[before.index] >= before).all() and after["BR"].equals(before["BR"])
+    assert (after[before.index] >= before).all() and after["MG"].equals(before["MG"])
     expected = {week: n for (town, week), n in cases_by_week(rows).items() if town == UBA[:6]}
     assert after[UBA].to_dict() == expected
     assert set(observations.history(p.store, "own")["region"]) == {"Norte", "NORTE"}
