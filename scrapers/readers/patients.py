@@ -33,7 +33,7 @@ from scrapers.values import places
 from scrapers.values.text import quoted
 
 # Rows are turned into events so many at a time.
-BLOCK_ROWS = 100_000
+BLOCK_ROWS = 50_000
 
 
 def read(document: Document, request: Request, optional: Collection[str] = ()) -> pd.DataFrame:
@@ -63,17 +63,14 @@ def combine(
     removed = [old for old in remembered if _is_gone(old, present)]
     speakers = _speakers(rows, [*present, *removed], request, form)
     wanted = frozenset(r for r in speakers if request.regions is None or r in request.regions)
-    by_file = [
-        _tally(rows[rows["file"] == number], wanted, request, form)
-        for number in range(len(present))
-    ]
+    by_file = [_tally(rows, number, wanted, request, form) for number in range(len(present))]
     counts = pd.concat([*by_file, *(old.tally(declared.period) for old in removed if old.counts)])
     tables = []
     periods: dict[str, pd.DatetimeIndex] = {}
     for numbers, regions in _grouped(speakers).items():
         own = [[*present, *removed][number] for number in numbers]
         last_day = max(part.end for part in own if not part.removed)
-        ends = _periods(rows[rows["file"].isin(numbers)], own, last_day, request)
+        ends = _periods(rows.loc[rows["file"].isin(numbers), "day"], own, last_day, request)
         periods |= dict.fromkeys(regions, ends)
         table = line_list.weekly_table(
             counts, wanted & regions, last_day.date(), declared.period, _is_coded(form), ends
@@ -155,16 +152,17 @@ def _known_by_today(
     if not request.today:
         return rows, list(present)
     today = pd.Timestamp(request.today)
-    later = rows[list(STAMPS)].max(axis=1) > today
+    stamps = reading.last_stamp(rows)
+    later = stamps > today
     judging.set_aside(rows, "later", later)
     found = []
     for number, part in enumerate(present):
         own = rows["file"] == number
         # A date or two in the future are mistyped, and do not show that the file reaches today.
         is_ahead = rows.loc[own & later, "rows"].sum() > dating.FEW_STRAYS
-        seen = rows.loc[own & ~later, list(STAMPS)].max().max()
+        seen = stamps[own & ~later].max()
         found.append(part.until(today if is_ahead or pd.isna(seen) else seen))
-    return rows[~later], found
+    return judging.without(rows, later), found
 
 
 def _is_gone(old: Part, present: Sequence[Part]) -> bool:
@@ -207,27 +205,27 @@ def _grouped(speakers: dict[str, tuple[int, ...]]) -> dict[tuple[int, ...], froz
 
 
 def _tally(
-    rows: pd.DataFrame, regions: frozenset[str], request: Request, form: Form
+    rows: pd.DataFrame, file: int, regions: frozenset[str], request: Request, form: Form
 ) -> pd.DataFrame:
-    tallies = []
-    for first in range(0, max(len(rows), 1), BLOCK_ROWS):
-        block = rows.iloc[first : first + BLOCK_ROWS]
+    tallies: list[pd.DataFrame] = []
+    own = np.flatnonzero(rows["file"] == file)
+    for first in range(0, max(len(own), 1), BLOCK_ROWS):
+        block = rows.iloc[own[first : first + BLOCK_ROWS]]
         block = block.astype({name: "str" for name in ("place", *form.places) if name in block})
         cases = block.assign(series="cases", change=block["rows"] * block["counted"])
         events = pd.concat([cases[line_list.EVENT], *form.events(block[block["counted"]])])
-        tallies.append(
-            line_list.tally(
-                events, regions, request.today, request.declared.period, _is_coded(form)
-            )
+        tally = line_list.tally(
+            events, regions, request.today, request.declared.period, _is_coded(form)
         )
-    return line_list.add(tallies)
+        tallies = [line_list.add([*tallies, tally])]
+    return tallies[0]
 
 
 def _periods(
-    rows: pd.DataFrame, files: Sequence[Part], last_day: pd.Timestamp, request: Request
+    days: pd.Series, files: Sequence[Part], last_day: pd.Timestamp, request: Request
 ) -> pd.DatetimeIndex:
     period = request.declared.period
-    filled = line_list.period_end(rows["day"].drop_duplicates(), period)
+    filled = line_list.period_end(days.drop_duplicates(), period)
     ends = parts.covered_periods(
         files, filled.drop_duplicates().sort_values(), last_day, period, request.whole_weeks
     )
@@ -238,17 +236,18 @@ def _account_for_the_rest(
     rows: pd.DataFrame, periods: dict[str, pd.DatetimeIndex], period: int, coded: bool
 ) -> None:
     """A row is counted if its municipality, its state or Brazil has a figure for its week."""
-    counted = rows.loc[rows["counted"], ["place", "day", "rows"]]
-    ends = line_list.period_end(counted["day"], period)
-    by_week = counted.groupby([counted["place"].astype("str").fillna(""), ends])["rows"].sum()
-    for place, own in by_week.groupby(level=0):
+    counts = rows["rows"] * rows["counted"]
+    ends = line_list.period_end(rows["day"], period)
+    names = rows["place"].cat.categories.tolist()
+    for code, at in counts.groupby(rows["place"].cat.codes).indices.items():
+        place = names[code] if code >= 0 else ""
         holders = coverage.lineage(place or places.BRAZIL) if coded else [place]
-        if not (theirs := [periods[region] for region in holders if region in periods]):
+        own = counts.to_numpy()[at]
+        if theirs := [periods[region] for region in holders if region in periods]:
+            leave_out("part_week", own[~np.isin(ends.to_numpy()[at], np.concatenate(theirs))].sum())
+        else:
             is_unknown = not place or (coded and not place.isdigit())
             leave_out("no_place" if is_unknown else "outside", own.sum())
-        else:
-            weeks = own.index.get_level_values(1)
-            leave_out("part_week", own[~np.any([weeks.isin(one) for one in theirs], axis=0)].sum())
 
 
 def _report(
@@ -261,13 +260,13 @@ def _report(
 ) -> None:
     declared = request.declared
     if _is_coded(form):
-        account().covers = sorted({area for part in present for area in part.coverage})
+        account().covers = areas = sorted({area for part in present for area in part.coverage})
         how = (
             "as declared"
             if declared.covers
             else "judging by its rows; covers declares another area"
         )
-        remark(f"The line list covers {listed(account().covers) or 'no place'}, {how}.")
+        remark(f"The line list covers {listed(areas) or 'no place'}, {how}.")
         if dropped := sorted(request.stored_through.keys() - set(speakers)):
             remark(f"It does not cover {listed(dropped)}, whose stored weeks stay as they are.")
     if any(old.counts.keys() & set(speakers) for old in removed):

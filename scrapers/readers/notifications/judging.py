@@ -5,12 +5,13 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from scrapers.errors import InputError
 from scrapers.readers.notifications import dating, repeats
 from scrapers.readers.notifications.form import BLANK, NOT_UNDERSTOOD, STAMPS, Form
 from scrapers.readers.notifications.parts import Part
-from scrapers.readers.notifications.rows import Origin
+from scrapers.readers.notifications.rows import Origin, last_stamp
 from scrapers.remarks import account, leave_out, listed, remark
 from scrapers.source import Request
 from scrapers.tables.spellings import one_spelling
@@ -57,7 +58,7 @@ def judged(
     numbered = [file.fields for file in origins if "number" in file.fields] or [frozenset()]
     again = repeats.superseded(rows, frozenset.intersection(*numbered))
     leave_out("repeat", again.sum())
-    rows = rows[~again] if again.any() else rows
+    rows = without(rows, again)
     rows["counted"] = True
     codes = rows[[name for name in form.codes if name in rows]]
     odd = (codes == NOT_UNDERSTOOD).any(axis=1)
@@ -70,9 +71,17 @@ def judged(
     account().newest_lost += _newest_lost(rows, odd, today)
     set_aside(rows, "no_date", rows["day"].isna())
     set_aside(rows, "stray", rows["stray"])
-    rows = rows[rows["day"].notna() & ~rows["stray"]]
+    rows = without(rows, rows["day"].isna() | rows["stray"])
     rows = rows.drop(columns=["number", "notifier", "filtered", "stray"], errors="ignore")
     return dating.with_entry_dates(rows, np.array([part.end for part in present], "M8[ns]"))
+
+
+def without(rows: pd.DataFrame, which: ArrayLike) -> pd.DataFrame:
+    """The other rows. It empties `rows` a column at a time, so as never to hold two copies."""
+    if (kept := ~np.asarray(which)).all():
+        return rows
+    columns = {name: rows.pop(name).array[kept] for name in list(rows)}
+    return pd.DataFrame(columns, copy=False)
 
 
 def set_aside(rows: pd.DataFrame, reason: str, which: pd.Series) -> None:
@@ -98,7 +107,7 @@ def _newest_lost(rows: pd.DataFrame, odd: pd.Series, today: date | None) -> int:
         rows[faulty & (odd | rows["counted"])],
         rows.loc[~faulty, [*STAMPS, "file", "line"]],
     )
-    last = lost[list(STAMPS)].max(axis=1)
+    last = last_stamp(lost)
     newer = (last > sound[list(STAMPS)].max().max()) & (last <= pd.Timestamp(today or "2200"))
     ends = lost["line"] > lost["file"].map(sound.groupby("file")["line"].max())
     newer |= last.isna() & ends & (lost["file"] == rows["file"].max())

@@ -9,10 +9,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, partial, reduce
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pandas.api.types import union_categoricals
 
 from scrapers.declaration import Declaration
 from scrapers.errors import InputError
@@ -46,6 +48,12 @@ def origin(rows: pd.DataFrame) -> Origin:
     return found
 
 
+def last_stamp(rows: pd.DataFrame) -> pd.Series:
+    """The latest of each row's dates of onset, notification and entry."""
+    days = (rows[name].to_numpy("datetime64[ns]") for name in STAMPS if name in rows)
+    return pd.Series(reduce(np.fmax, days), rows.index)
+
+
 def read(document: Document, request: Request, form: Form) -> pd.DataFrame:
     """The form's fields, with `place`, `filtered`, `line`, and how many alike `rows` each is."""
     header = _header(document, request.declared, form)
@@ -57,15 +65,15 @@ def read(document: Document, request: Request, form: Form) -> pd.DataFrame:
         block = _block(cells, request.declared, form, town, matched)
         for name in form.codes.keys() & set(block):
             odd[name].update(cells.frame.loc[block[name] == NOT_UNDERSTOOD, name].tolist())
-        blocks.append(block if "number" in block else _packed([block]))
+        blocks.append(_compact(block) if "number" in block else _packed([block]))
         if "number" not in block and sum(map(len, blocks)) > 2 * len(blocks[0]):
             blocks = [_packed(blocks)]
     if not blocks:
         raise header.error("there are no patients under the header")
-    rows = pd.concat(blocks, ignore_index=True)
-    rows = rows.astype(
-        {name: "category" for name in ("place", "notifier", *form.places) if name in rows}
-    )
+    # Arrow keeps the memory in which it parsed the text, and counting has no use for it.
+    pa.default_memory_pool().release_unused()
+    blocks = list(map(_compact, blocks))
+    rows = _stacked(blocks)
     _check_codes(header, rows, odd)
     _check_filled(header, rows)
     for title in request.declared.exclude:
@@ -75,8 +83,7 @@ def read(document: Document, request: Request, form: Form) -> pd.DataFrame:
                 f"{quoted(title)}; if that column holds labels, name the labels."
             )
     # The day by which each row was evidently known, which tells a run when to read the file again.
-    dated = [name for name in STAMPS if name in rows]
-    rows["as_of"] = rows[dated].max(axis=1)
+    rows["as_of"] = last_stamp(rows)
     sheet = header.sheet
     rows.attrs["origin"] = Origin(
         sheet.place, sheet.unit, document.file_name, frozenset(header.positions)
@@ -130,6 +137,24 @@ def _block(
                 matched.add(f"{kind}:{title}")
     lines = cells.frame.index.to_numpy("int32")
     return pd.DataFrame(found).assign(filtered=filtered, line=lines, rows=np.int32(1))
+
+
+def _compact(rows: pd.DataFrame) -> pd.DataFrame:
+    """With places and dates as categories, since a million rows have a few thousand of them."""
+    kinds = ("str", "datetime64[ns]")
+    return rows.astype({name: "category" for name in rows if rows[name].dtype in kinds})
+
+
+def _stacked(blocks: list[pd.DataFrame]) -> pd.DataFrame:
+    """The blocks as one table. Each column leaves them as it is joined, to halve the memory."""
+    columns = {}
+    for name in list(blocks[0]):
+        parts = [block.pop(name) for block in blocks]
+        if parts[0].dtype == "category" and parts[0].cat.categories.dtype == "str":
+            columns[name] = union_categoricals(parts)
+        else:
+            columns[name] = np.concatenate([part.to_numpy() for part in parts])
+    return pd.DataFrame(columns, copy=False)
 
 
 def _packed(blocks: list[pd.DataFrame]) -> pd.DataFrame:
