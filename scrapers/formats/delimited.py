@@ -15,7 +15,7 @@ from scrapers.formats.sheet import Row, Sheet
 from scrapers.values.text import open_text
 
 DELIMITERS = ",;\t|"
-BLOCK_CHARACTERS = 16_000_000
+BLOCK_CHARACTERS = 8_000_000
 
 
 def sheets(document: Document) -> list[Sheet]:
