@@ -33,6 +33,7 @@ bench: .venv/.dev $(PEER)/.done
 	$(BIN)/python -m benchmarks.peer $(SHARED) $(PEER)/bin/python
 	$(BIN)/python -m benchmarks.fit_speed $(SHARED)
 	$(BIN)/python -m benchmarks.scale $(SHARED)
+	$(BIN)/python -m benchmarks.line_list
 
 accuracy: .venv/.dev
 	$(ACCURACY) --calibration
