@@ -189,7 +189,8 @@ def _memory(store: Store, source: SourceSettings, before: Health) -> dict[str, A
     if not describe(source).line_list or "line_list" in before.memory:
         return before.memory
     stored = observations.history(store, source.name)
-    if source.counts not in stored:
+    # Only cases can be told from what is stored, and SIVEP-Gripe's files share no week of onset.
+    if source.counts not in stored or (source.use or source.name) == "sivep":
         return before.memory
     counts = observations.latest(stored).reset_index()
     return before.memory | {"line_list": of_history(counts, source.counts, source.period)}

@@ -179,6 +179,12 @@ def covered_periods(
         ends = ends[ends <= last_onset]
 
     gaps = [(a + DAY, b - period * DAY) for a, b in pairwise(filled) if b - a > MISSING_YEAR]
+    # A removed file's earlier weeks are no longer remembered, so what is stored of them stands.
+    gaps += [
+        (part.spans["day"][0], part.first - period * DAY)
+        for part in parts
+        if part.removed and part.first > _period_of(part.spans["day"][0], period)
+    ]
     before, *later = sorted(parts, key=lambda part: part.split[0])
     for part in later:
         gap = (before.split[1] + DAY, part.split[0] - DAY)

@@ -8,6 +8,8 @@ import pytest
 
 from forecast import forecast_table
 from scrapers import InputError, read_file
+from scrapers.formats import delimited
+from scrapers.readers import patients
 from scrapers.remarks import collected
 from scrapers.schema import latest
 from scrapers.values import places
@@ -151,6 +153,35 @@ def test_files_of_two_years_add_up_after_the_older_is_removed(supply, run):
         supply(own)
         stored |= counts(run.table(FOLDER.format("sinan"), f"2026-{today}"))
     assert stored == cases_by_week(rows)
+
+
+@pytest.mark.parametrize(("split", "days"), [("Y", 900), ("Q", 600)])
+def test_no_stored_week_falls_as_file_after_file_is_replaced(supply, run, split, days):
+    rows, stored = notifications(count=8 * days, first="2024-01-07", days=days), {}
+    # A few are entered months late, so a file's dates reach far into its successor's.
+    rows.loc[:3000:40, "DT_DIGITA"] += pd.Timedelta(days=100)
+    for _, own in rows.groupby(rows["DT_NOTIFIC"].dt.to_period(split)):
+        supply(own)
+        table = latest(run.table(FOLDER.format("sinan")))
+        weeks = table.set_index([table["region"].str[:6], "date"])["new_cases"].to_dict()
+        assert all(count >= stored.get(week, 0) for week, count in weeks.items())
+        stored |= weeks
+    expected = cases_by_week(rows)
+    assert {week: count for week, count in stored.items() if count} == {
+        week: count for week, count in expected.items() if week[1] <= max(table["date"])
+    }
+
+
+def test_blocks_and_parquet_give_the_same_weeks(supply, tmp_path, monkeypatch):
+    rows = notifications(source="sivep").assign(CO_MU_INTE=None, DT_ENTUTI=pd.NaT)
+    rows.loc[800:, ["CO_MU_INTE", "DT_ENTUTI"]] = "313670", pd.Timestamp("2026-03-20")
+    rows = pd.concat([rows, rows[::9]])
+    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 9000)
+    monkeypatch.setattr(patients, "BLOCK_ROWS", 200)
+    rows.to_parquet(tmp_path / "INFLUD.parquet", index=False)
+    table = read_file(supply(rows))
+    assert counts(table) == cases_by_week(rows[:900])
+    assert table.equals(read_file(tmp_path / "INFLUD.parquet"))
 
 
 def test_a_removed_file_is_forgotten_when_the_source_counts_something_else(supply, run):
