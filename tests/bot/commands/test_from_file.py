@@ -60,7 +60,7 @@ def test_a_line_list_becomes_a_site_without_its_patients(start, invoke, tmp_path
     kept = tree(folder / "store") | tree(folder / "public")
     assert "regions/2611606/index.html" in kept
     assert not any(b"Sigilosa" in content for content in kept.values())
-    assert "a line list of 108 rows" in invoke("status", "--project", folder)[1]
+    assert "Rows: 108 read, 108 counted" in invoke("status", "--project", folder)[1]
 
 
 def test_read_takes_a_projects_source_and_shows_what_it_sees(invoke, tmp_path):

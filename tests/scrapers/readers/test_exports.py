@@ -230,7 +230,9 @@ def test_published_files(shared, path, options, series, rows, total):
 def test_recifes_probable_cases_are_all_accounted_for(shared):
     with collected() as said:
         table = read_file(shared / "archive/samples/sinan-recife-dengue-2024.csv")
-    assert table["new_cases"].sum() + 15 == 3243 and "15 dated far from the others" in said[0]
+    # The file has 10,458 rows, and 3,243 of them are not discarded.
+    assert table["new_cases"].sum() == said.account.counted == 3243 - 13
+    assert said.account.reasons == {"discarded": 10_458 - 3243, "stray": 13}
     assert table["date"].min() > pd.Timestamp("2023-12-01")
 
 
