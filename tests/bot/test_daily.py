@@ -140,8 +140,8 @@ def test_the_newest_count_of_beds_is_used_whether_a_figure_or_a_source_gives_it(
 
 def test_likely_mistakes_are_pointed_out_and_a_renamed_source_starts_afresh(project):
     wrong = epidemic("Ubá", beds=20)
-    wrong.loc[85:, "region"] = "UBA"
-    p = project(wrong)
+    # Two spellings with figures on the same days cannot be read as one region.
+    p = project(pd.concat([wrong, wrong.loc[85:].assign(region="UBA", icu=10)]))
     p.run()
     percent, spelling = select_sources.oddities(loaded(p, DAY))[-2:]
     assert "is icu a percentage?" in percent and "'UBA' and 'Ubá'" in spelling
