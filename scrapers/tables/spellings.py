@@ -9,6 +9,10 @@ from scrapers.remarks import listed, remark
 from scrapers.values.text import fold, quoted
 
 
+def _plain(name: str) -> str:
+    return fold(name).rstrip(".")
+
+
 def one_spelling(
     regions: pd.Series, in_use: Collection[str], days: pd.Series | None = None
 ) -> pd.Series:
@@ -20,9 +24,9 @@ def one_spelling(
     uses = regions.value_counts(sort=False).sort_values(ascending=False, kind="stable")
     written, known = defaultdict(list), defaultdict(list)
     for name in uses.index:
-        written[fold(name)].append(name)
+        written[_plain(name)].append(name)
     for name in sorted(in_use):
-        known[fold(name)].append(name)
+        known[_plain(name)].append(name)
     ids: dict[str, str] = {}
     for plain, names in written.items():
         every = list(dict.fromkeys([*known[plain], *names]))

@@ -62,7 +62,7 @@ def test_spellings_are_one_region_unless_stored_apart_or_side_by_side(saved, tmp
             )
         return set(harvest.table["region"]), "kept apart" in " ".join(said)
 
-    assert regions(rows) == ({"Ubá"}, False)
+    assert regions(rows) == regions(rows.replace("UBA", "Ubá.")) == ({"Ubá"}, False)
     assert regions(rows, "UBA") == ({"UBA"}, False)
     assert regions(rows, "UBA", "Ubá") == ({"UBA", "Ubá"}, True)
     assert regions(rows.replace("01-10", "01-03")) == ({"UBA", "Ubá"}, True)
