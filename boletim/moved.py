@@ -65,6 +65,7 @@ MODULES = {
 }
 # A module -> the names that have left it or changed, each with its home.
 NAMES = {
+    "bot.commands.publish": {"MOST_LISTED": "scrapers.remarks.MOST_LISTED"},
     "bot.commands.single_file": {"print_table": "bot.commands.reading.print_table"},
     "bot.report.region": {"plain": "bot.report.slugs.plain"},
     "bot.settings": {"Forecast": "bot.settings.Forecasting"},
@@ -100,6 +101,18 @@ NAMES = {
     "forecast.papers.figures": {"Figure": "forecast.papers.figures.Comparison"},
     "forecast.papers.first_wave": {"Place": "forecast.papers.first_wave.Outbreak"},
     "scrapers.declaration": {"COUNTS": "boletim.series.SERIES"},
+    "scrapers.publishers.sivep": {
+        name: f"scrapers.readers.notifications.rows.{name}"
+        for name in ("FEW_SHIFTED", "SHIFTED_SHARE")
+    },
+    "scrapers.readers.patients": {
+        "NoneCounted": "scrapers.readers.notifications.judging.NoneCounted",
+        "OWN_LIST": "scrapers.readers.notifications.coverage.OWN_LIST",
+        **{
+            name: f"scrapers.readers.notifications.dating.{name}"
+            for name in ("FIRST_SHARE", "LONGEST_DELAY", "STRAY_SHARE", "STRAY_WEEKS")
+        },
+    },
     "scrapers.schema": {
         "CUMULATIVE": "boletim.series.TOTALS",
         "NEW_COUNTS": "boletim.series.NEW_COUNTS",
