@@ -1,11 +1,11 @@
-"""The days for which checkpoints are made. They follow from the data, so next year needs no edit."""
+"""The days of the checkpoints. They follow from the data, so next year needs no edit."""
 
 from datetime import date, timedelta
 
 # The first checkpoint has simulated epidemics alone, and the second stands for the years before
 # the pandemic.
 EARLIEST = (date(1900, 1, 1), date(2016, 9, 24))
-# Then the last Saturdays of these months, before the respiratory seasons of the south and the north.
+# Then the last Saturdays of these months, before the southern and northern respiratory seasons.
 FIRST_YEAR, MONTHS = 2020, (3, 9)
 # Both networks take about half a megabyte a checkpoint, and all must stay under ten.
 MOST = 18

@@ -72,4 +72,4 @@ def shares_reported(
 def _shares(growth: Array) -> Array:
     factors = np.ones((*growth.shape[:2], LAGS))
     factors[..., :-1] = np.cumprod(np.maximum(1 + growth, 0.2)[..., ::-1], axis=-1)[..., ::-1]
-    return 1 / factors.clip(1 / LARGEST_FACTORS, LARGEST_FACTORS)
+    return np.asarray(1 / factors.clip(1 / LARGEST_FACTORS, LARGEST_FACTORS))

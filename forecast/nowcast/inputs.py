@@ -248,7 +248,7 @@ def _revisions(
     said = earlier(np.where(ordinary[..., None], scaled[..., :3], np.nan), JUDGED_AFTER)
     missed = squash(_log_ratio(scaled[..., JUDGED_AFTER : JUDGED_AFTER + 3], said, 3.0))
     judged = np.isfinite(said + scaled[..., JUDGED_AFTER : JUDGED_AFTER + 3]) & ordinary[..., None]
-    weight = fading_sum(judged * 1.0, ERROR_MEMORY)[:, origins]
+    weight = fading_sum(judged.astype(float), ERROR_MEMORY)[:, origins]
     bias = fading_sum(missed * judged, ERROR_MEMORY)[:, origins] / (weight + 1)
     size = fading_sum(np.abs(missed) * judged, ERROR_MEMORY)[:, origins]
     size = np.log((size + 0.2) / (weight + 1) / 0.2)

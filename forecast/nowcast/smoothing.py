@@ -46,7 +46,7 @@ def toward_the_chain_ladder(found: Inputs, medians: Array) -> Array:
 
 
 def smoothed(counts: Array, shares: Array, level: Array) -> Array:
-    """The final weeks in logs, from `counts` that are `shares` of them, at about a weekly `level`."""
+    """The final weeks in logs, from `counts` that are `shares` of them, near a weekly `level`."""
     shares = np.maximum(shares, 0.01)
     missing = 1 - np.minimum(shares, 1 / shares)
     scaled = np.log1p((counts + IMAGINED * missing) / (shares + IMAGINED * missing / level))
