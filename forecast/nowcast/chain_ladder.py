@@ -25,6 +25,23 @@ ASSUMED_SHARES: Array = 1 - 0.7 * 0.5 ** np.arange(LAGS)
 _OLD_WEEKS_OFFSET = 20.0
 # Added to rates of growth before their ratio is taken, and the largest ratio that is believed.
 _GROWTH_OFFSET, _LARGEST_PACE = 0.003, 4.0
+# Under any ordinary delay, a week's count grows no faster than its age to this power. The cases
+# that are added to a count before that is judged allow for chance. Both assumed.
+STEEPEST_POWER, CHANCE_CASES = 3.0, 10.0
+
+
+def backlog_released(counts: Array, families: Families) -> Flags:
+    """(regions, vintages) where an older week grew faster than any delay could explain.
+
+    Such a vintage fills the hole that a stall left, and says nothing of the weeks to come.
+    """
+    ages = np.arange(2, LAGS) + 0.5
+    steepest = (ages / (ages - 1)) ** STEEPEST_POWER
+    before, after = vintage_before(counts[..., :LAGS])[..., 2:], counts[..., 2:LAGS]
+    before, after = (np.where(np.isfinite(before + after), x, 0) for x in (before, after))
+    own = after > steepest * (before + CHANCE_CASES)
+    shared = families.sums(after) > steepest * (families.sums(before) + CHANCE_CASES)
+    return np.asarray((own | shared).any(axis=-1))
 
 
 def assumed_shares(incomplete_weeks: Array) -> Array:

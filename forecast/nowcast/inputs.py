@@ -12,7 +12,7 @@ import numpy as np
 
 from forecast.data.region import Array, Flags
 from forecast.nowcast import past_years
-from forecast.nowcast.chain_ladder import assumed_shares, shares_reported
+from forecast.nowcast.chain_ladder import assumed_shares, backlog_released, shares_reported
 from forecast.nowcast.downloads import (
     DEPTH,
     ESTIMATED,
@@ -94,6 +94,7 @@ def inputs(downloads: Downloads, origins: Indices) -> Inputs:
     stalls, families = find_stalls(downloads), downloads.families
     # Neither a stall nor the catching up after it shows the usual delays.
     ordinary = stalls.active & ~(earlier(stalls.idle.astype(float)) > 0)
+    ordinary &= ~backlog_released(downloads.counts, families)
     assumed = assumed_shares(downloads.incomplete_weeks)
     quick, slow = shares_reported(downloads.counts, ordinary, families, assumed)
     experience = fading_sum(ordinary.astype(float), 0.9)[:, origins]
