@@ -81,6 +81,10 @@ Municipalities = Annotated[
 Country = Annotated[str | None, typer.Option(metavar="CODE", help="Whose holidays, such as BR.")]
 DISEASES = "covid-19, srag, influenza, rsv, dengue, chikungunya or other."
 Disease = Annotated[str, typer.Option(metavar="ID", help=f"Whose assumptions to use: {DISEASES}")]
+Weeks = Annotated[
+    int | None,
+    typer.Option(min=1, max=70, metavar="N", help="Also write sample paths for N weeks ahead."),
+]
 Economy = Annotated[bool, typer.Option("--economy", help="Use only the ensemble's cheap members.")]
 
 
@@ -280,11 +284,12 @@ def forecast(
     country: Country = None,
     keys: Keys = None,
     municipalities: Municipalities = None,
+    weeks: Weeks = None,
 ) -> None:
     """Forecast from a table, with no project."""
     from bot.commands import reading, single_file
 
-    task = single_file.Task(table, out, model, economy, workers, scheduler, disease, country)
+    task = single_file.Task(table, out, model, economy, workers, scheduler, disease, country, weeks)
     rows = reading.Layout(column, region, date_order, keys, municipalities).read(table)
     raise typer.Exit(single_file.forecast(task, rows, as_of))
 
@@ -307,11 +312,12 @@ def backtest(
     country: Country = None,
     keys: Keys = None,
     municipalities: Municipalities = None,
+    weeks: Weeks = None,
 ) -> None:
     """Forecast from each past date with what was known then, and score the result."""
     from bot.commands import reading, single_file
 
-    task = single_file.Task(table, out, model, economy, workers, scheduler, disease, country)
+    task = single_file.Task(table, out, model, economy, workers, scheduler, disease, country, weeks)
     rows = reading.Layout(column, region, date_order, keys, municipalities).read(table)
     raise typer.Exit(single_file.backtest(task, rows, first, last, every))
 

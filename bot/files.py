@@ -70,6 +70,17 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     return ("\n".join(map(",".join, rows)) + "\n").encode()
 
 
+def parquet_bytes(table: pd.DataFrame) -> bytes:
+    """Categories are written as plain text, which is how every reader then gets them."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    file = pa.BufferOutputStream()
+    rows = pa.Table.from_pandas(table, preserve_index=False)
+    parquet.write_table(rows, file, compression="zstd", store_schema=False)
+    return bytes(file.getvalue())
+
+
 @lru_cache(maxsize=1 << 16, typed=True)
 def _cell(value: object) -> str:
     if isinstance(value, str):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecast import engine
 from forecast.engine import DEFAULT_MODELS, Query
-from forecast.evaluation import hubverse
+from forecast.evaluation import hubverse, season_tables
 from forecast.evaluation.scores import Truth, score, score_levels, score_warnings
 from forecast.model import Mapper, Model
 from forecast.options import Options
@@ -28,6 +28,9 @@ class Forecast:
     declined: pd.DataFrame
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
     unconfirmed: pd.DataFrame = field(default_factory=pd.DataFrame)
+    season: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Empty unless `weeks` is given.
+    paths: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Backtest:
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
     level_scores: pd.DataFrame = field(default_factory=pd.DataFrame)
     unconfirmed: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Empty unless `weeks` is given.
+    paths: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def forecast_table(
@@ -51,12 +56,14 @@ def forecast_table(
     models: Sequence[str | Model] = DEFAULT_MODELS,
     options: Options | None = None,
     mapper: Mapper = map,
+    weeks: int | None = None,
 ) -> Forecast:
     """Forecast four weeks from what was known on `as_of` (default: the last day with news).
 
     If every region had stopped reporting by then, the forecast is dated on the last news instead.
+    With `weeks`, the result also has sample paths for so many weeks.
     """
-    query = Query(models, options or Options(), from_news=as_of is None)
+    query = Query(models, options or Options(), from_news=as_of is None, season=True, weeks=weeks)
     latest = _last_news(table, as_of or date.max)
     found = engine.outlooks(table, as_of or latest, query, mapper)
     if not found and as_of:
@@ -73,11 +80,12 @@ def backtest(
     models: Sequence[str | Model] = DEFAULT_MODELS,
     options: Options | None = None,
     mapper: Mapper = map,
+    weeks: int | None = None,
 ) -> Backtest:
     """Forecast on every `every`-th day from `first` to `last`, and score the results."""
     if every < 1 or last < first:
         raise ValueError("a backtest needs `first` no later than `last` and `every` of 1 or more")
-    query = Query(models, options or Options(), scenarios=False)
+    query = Query(models, options or Options(), scenarios=False, weeks=weeks)
     truth = Truth(*engine.known_by_calendar(table, _last_news(table, date.max), query.options))
     days = [first + timedelta(step) for step in range(0, (last - first).days + 1, every)]
     # Several days of one week share a reference date when the data are weekly; the last one counts.
@@ -93,6 +101,7 @@ def backtest(
         levels=hubverse.levels(found),
         level_scores=score_levels(found, truth),
         unconfirmed=hubverse.unconfirmed(found),
+        paths=season_tables.paths(found),
     )
 
 
@@ -107,6 +116,8 @@ def as_tables(outlooks: Sequence[Outlook]) -> Forecast:
         declined=_declined(outlooks),
         levels=hubverse.levels(outlooks),
         unconfirmed=hubverse.unconfirmed(outlooks),
+        season=season_tables.seasons(outlooks),
+        paths=season_tables.paths(outlooks),
     )
 
 

@@ -19,6 +19,8 @@ from forecast.models import BASELINE, HEADLINE, load
 from forecast.options import Options
 from forecast.outlook import scenarios
 from forecast.outlook.assembly import Outlook, assemble
+from forecast.outlook.season import with_seasons
+from forecast.season.paths import LONGEST
 
 DEFAULT_MODELS = (HEADLINE, BASELINE)
 # A task is big enough to outweigh its shipping, and there are enough of them to share out.
@@ -37,6 +39,13 @@ class Query:
     scenarios: bool = True
     # Whether weekly regions go by their own last news, even if the day asked for ends a week.
     from_news: bool = False
+    # Whether to add the season's outlook, and how many weeks of sample paths to keep.
+    season: bool = False
+    weeks: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.weeks is not None and not 1 <= self.weeks <= LONGEST:
+            raise ValueError(f"paths can run for 1 to {LONGEST} weeks, not {self.weeks}")
 
 
 def last_news(table: pd.DataFrame, today: date = date.max) -> date | None:
@@ -129,6 +138,8 @@ def _outlooks(known: Known, query: Query, mapper: Mapper) -> list[Outlook]:
             effect = effect and scenarios.as_observed(effect, options)
             region = known.regions[region_id]
             result.append(assemble(region, known.reference_date, own, headline, effect, options))
+        if query.season or query.weeks:
+            result = with_seasons(known, result, options, query.season, query.weeks)
     return result
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from bot.commands.reading import Layout
 from bot.console import say
 from bot.exits import NotPublished, status_of
-from bot.files import csv_bytes, write_atomically
+from bot.files import csv_bytes, parquet_bytes, write_atomically
 from bot.holidays import days_off
 from bot.report.advice import on_unconfirmed
 from bot.settings import check_disease
@@ -40,6 +40,7 @@ class Task:
     scheduler: str | None
     disease: str = DEFAULT
     country: str | None = None
+    weeks: int | None = None
 
     def __post_init__(self) -> None:
         for model in self.models or ():
@@ -58,7 +59,7 @@ class Task:
         options = Options(economy=self.economy, disease=self.disease, holidays=holidays)
         try:
             with mapper(self.workers, self.scheduler) as spread:
-                return job(models=models, options=options, mapper=spread)
+                return job(models=models, options=options, mapper=spread, weeks=self.weeks)
         except api.NoData as error:
             raise InputError(f"{self.table}: {error}; check it with `boletim read`") from None
 
@@ -111,7 +112,10 @@ def _deliver(task: Task, tables: Mapping[str, pd.DataFrame]) -> int:
         )
         raise NotPublished(f"{task.table}: nothing could be forecast: {why}")
     for name, table in tables.items():
-        write_atomically(task.out / f"{name}.csv", csv_bytes(table))
+        if name != "paths":
+            write_atomically(task.out / f"{name}.csv", csv_bytes(table))
+        elif task.weeks:
+            write_atomically(task.out / "paths.parquet", parquet_bytes(table))
     if short := sum(reason == "too_little_data" for reason, _ in explained):
         say(f"Too little data for {short} forecasts; {task.out / 'declined.csv'} lists them.")
     return status_of([text for reason, text in explained if reason == "failed"])

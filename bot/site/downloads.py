@@ -28,6 +28,7 @@ TABLES = (
     "icu_daily",
     "occupancy",
     "levels",
+    "season",
     "observations",
 )
 

@@ -68,5 +68,6 @@ def log_quantiles(found: Inputs, networks: Sequence[Weights], steps: Indices) ->
     # Between the network's steps, and past its last, the corrections are in the guess's own unit.
     between = np.stack([np.interp(steps, STEPS, one) for one in np.eye(len(STEPS))], axis=-1)
     guess, unit = (values[:, -1, :, None] for values in found.window.first_guess(steps))
-    knots = guess + unit * (between @ np.mean(answers, axis=0))
+    # The median, since on a kind of data that none has seen, one network may go far astray.
+    knots = guess + unit * (between @ np.median(answers, axis=0))
     return np.asarray(np.minimum(knots, knots[..., [MIDDLE]] + FARTHEST) @ TO_LEVELS)

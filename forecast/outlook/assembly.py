@@ -28,6 +28,8 @@ from forecast.outlook.beds import can_estimate, from_cases, recent_occupancy
 from forecast.outlook.levels import LEVELLED, Standing, standing
 from forecast.outlook.readings import holding_both, with_both
 from forecast.outlook.saturation import FULL, WARNING, Capacity
+from forecast.season.paths import Paths
+from forecast.season.summary import Season
 
 SCENARIOS = ("optimistic", "current", "pessimistic")
 
@@ -66,6 +68,9 @@ class Outlook:
     # The release of Boletim that made it.
     version: str = VERSION
     unconfirmed: Mapping[str, Unconfirmed] = field(default_factory=dict)
+    season: Season | None = None
+    # Only on request, and never stored.
+    paths: Paths | None = None
 
     @property
     def quantiles(self) -> Mapping[str, Array]:

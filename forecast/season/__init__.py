@@ -1,0 +1,1 @@
+"""The season ahead: sample paths of weekly counts, and what is read from them."""
