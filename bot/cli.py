@@ -127,12 +127,31 @@ def init(
     topic: Annotated[
         str | None, typer.Option(metavar="NAME", help="Add a topic to the project in DIR instead.")
     ] = None,
+    place: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help='A town or state: "Ubá, MG", an IBGE code, or MG.'),
+    ] = None,
+    inbox: Inbox = None,
 ) -> None:
-    """Create a project that is ready to push to GitHub: minas, or local if a disease is given."""
+    """Create a project that is ready to push to GitHub.
+
+    With no flag it asks for the place at a terminal, and takes the preset minas in a script.
+    """
     from bot.commands.init import create
 
     answers = (counts, incomplete_weeks, icu_beds)
     flags = (column, region, date_order, keys, municipalities)
+    others = file or disease or topic is not None or any(x is not None for x in (*answers, *flags))
+    asks = not (preset or others) and sys.stdin.isatty() and sys.stdout.isatty()
+    if place is not None or asks:
+        from bot.commands import place as for_place
+
+        if others or preset not in ("", for_place.PRESET):
+            raise typer.BadParameter("--place makes a whole site, and takes no flag but --inbox")
+        for_place.start(folder, place, inbox, _today(), typer.prompt)
+        return
+    if inbox:
+        raise typer.BadParameter("--inbox goes with --place")
     if (file and preset) or (not file and any(one is not None for one in (*answers, *flags))):
         raise typer.BadParameter("give --preset, or --from FILE with the flags that describe it")
     if file is None:

@@ -20,6 +20,7 @@ from bot.store.ledger import Store, locked
 from bot.workers import mapper
 from forecast.model import Mapper
 from scrapers import InputError
+from scrapers.web.download import Downloads
 
 # The later stages take seconds to import, so they wait until a run turns out to have news.
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ class Job:
     out: Path | None = None
     # From the site's root to the front page of its topics, if it is one of several.
     front: str | None = None
+    # What the run's other topics have already downloaded.
+    downloads: Downloads | None = None
 
     @property
     def site(self) -> Path:
@@ -87,7 +90,7 @@ def _forecast(
     data = _load(job, store, settings, job.today)
     if absent := [region for region in settings.regions if region not in data.published]:
         say(f"No data, so no page, for {len(absent)}: {', '.join(absent[:10])}")
-    for warning in select_sources.oddities(data):
+    for warning in (*data.geography.warnings(settings, data.gaps), *select_sources.oddities(data)):
         say(f"Check: {warning}")
     definitions.note_changes(store, settings, data, job.today)
     waiting = forecasting.forecast(store, settings, data, job.today, job.rehearsal, spread)
@@ -193,7 +196,7 @@ def _scrape(job: Job, store: Store, settings: Settings) -> None:
             f"and the past is never rewritten; {cure}"
         )
     store.commit(state={"last_run": {"date": job.today.isoformat(), "rehearsal": job.rehearsal}})
-    reading = scraping.Reading(job.project, job.today, job.inbox, job.rehearsal)
+    reading = scraping.Reading(job.project, job.today, job.inbox, job.rehearsal, job.downloads)
     scraping.scrape(store, settings, reading)
     if not store.paths("observations"):
         # A first run that read nothing must not bar a rehearsal of an earlier day.

@@ -3,6 +3,7 @@
 import datetime
 import difflib
 import re
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any, Self
 from urllib.parse import urlsplit
@@ -107,11 +108,16 @@ class Forecasting(Section):
     every_days: Annotated[Count, Field(ge=1)] = 1
     keep_days: Annotated[Count, Field(ge=35)] | None = None
     economy: bool = _DEFAULT.economy
+    # Ids, or patterns such as "31?????", of the regions that are too many to keep everything of.
+    lean: tuple[RegionId, ...] = ()
     seed: Count = _DEFAULT.seed
     serial_interval_mean: Annotated[Number, Field(gt=1, le=30)] = _DEFAULT.serial_interval_mean
     serial_interval_sd: Annotated[Number, Field(gt=0, le=30)] = _DEFAULT.serial_interval_sd
     holidays: tuple[Day, ...] = ()
     country: str | None = None
+
+    def is_lean(self, region: str) -> bool:
+        return any(fnmatchcase(region, pattern) for pattern in self.lean)
 
     @field_validator("country")
     @classmethod

@@ -16,6 +16,7 @@ from bot.site import freshness
 from bot.site.publishing import SUMMARY
 from bot.store.ledger import locked
 from scrapers import InputError
+from scrapers.web.download import shared_downloads
 
 Stage = Callable[[Job], list[str]]
 
@@ -48,6 +49,11 @@ def for_each(stage: Stage, job: Job) -> list[str]:
     settings = daily.settings_for(job)
     if not settings.topics:
         return stage(job)
+    with shared_downloads() as downloads:
+        return _for_topics(stage, replace(job, downloads=downloads), settings)
+
+
+def _for_topics(stage: Stage, job: Job, settings: Settings) -> list[str]:
     jobs = {name: _job(job, settings, name, path) for name, path in projects(job.project).items()}
     failures: list[str] = []
     errors: dict[str, Exception] = {}

@@ -19,7 +19,9 @@ COLUMNS = (
     "as_of",
 )
 DATES = ("date", "as_of")
-TEXTS = ("region", "name", "parent")
+# A region's outline, as well-known text. Only a source of borders gives it.
+BORDER = "border"
+TEXTS = ("region", "name", "parent", BORDER)
 # Readers put here the date as it was written, where that was the first day of its week.
 FIRST_DAY = "week_start"
 # Readers put here the name of the case definition that they counted by, where there are several.
@@ -44,7 +46,7 @@ def canonical(table: pd.DataFrame) -> pd.DataFrame:
     """Known columns only, in their order and types, sorted by region, date and vintage."""
     types = {
         column: "datetime64[ns]" if column in DATES else "str" if column in TEXTS else "float64"
-        for column in COLUMNS
+        for column in (*COLUMNS, BORDER)
         if column in table
     }
     typed = table[list(types)].astype(types)
@@ -77,7 +79,7 @@ def latest(table: pd.DataFrame) -> pd.DataFrame:
 def to_csv(table: pd.DataFrame) -> str:
     """ISO dates, plain whole numbers, empty for unknown, and no cell a spreadsheet would run."""
     written = {}
-    for column in (column for column in COLUMNS if column in table):
+    for column in (column for column in (*COLUMNS, BORDER) if column in table):
         values = table[column]
         if column in DATES:
             values = pd.to_datetime(values).dt.strftime("%Y-%m-%d")

@@ -90,6 +90,8 @@ class Source:
     definition: str = ""
     # It gives no series of its own, but splits a region's cases into groups of this kind.
     breakdown: Literal["ages", "viruses"] | None = None
+    # It gives no series, but says which regions hold each municipality, or where its border runs.
+    geography: Literal["divisions", "borders"] | None = None
 
     def declaration(self, operator: Declaration) -> Declaration:
         """The source's defaults under whatever the operator has set."""

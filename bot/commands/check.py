@@ -13,6 +13,7 @@ from scrapers.harvest.source import describe
 from scrapers.remarks import collected
 from scrapers.schema import GROUP_MARK
 from scrapers.settings import SourceSettings
+from scrapers.web.download import Downloads, shared_downloads
 
 # Of a source with a bulletin a day, the last two weeks show whether it answers.
 BULLETINS = 14
@@ -21,6 +22,11 @@ BULLETINS = 14
 def try_sources(job: daily.Job) -> list[str]:
     """Print a line for each source of every topic, and return what would fail a run."""
     daily.settings_for(job)
+    with shared_downloads() as downloads:
+        return _try_topics(job, downloads)
+
+
+def _try_topics(job: daily.Job, downloads: Downloads) -> list[str]:
     failures = []
     for topic, folder in topics.projects(job.project).items():
         label = f"{topic}/" if topic else ""
@@ -29,7 +35,7 @@ def try_sources(job: daily.Job) -> list[str]:
         except InputError as error:
             failures.append(f"topic {topic}: {error}" if topic else str(error))
             continue
-        reading = scrape.Reading(folder, job.today, job.inbox, job.rehearsal)
+        reading = scrape.Reading(folder, job.today, job.inbox, job.rehearsal, downloads)
         states: dict[str, scrape.State] = {}
         for source in settings.sources:
             state, text = _tried(store, source, settings, reading, states)
@@ -37,7 +43,7 @@ def try_sources(job: daily.Job) -> list[str]:
             # A source's text must not steer the terminal.
             print("".join(filter(str.isprintable, f"{label}{source.name}: {text}")), flush=True)
             is_needed = states.get(source.fallback_for or "") not in ("ok", "partial")
-            if state in scrape.FAILING and is_needed and not describe(source).breakdown:
+            if state in scrape.FAILING and is_needed and not describe(source).only_detail:
                 failures.append(f"source {label}{source.name}")
     return failures
 

@@ -8,9 +8,11 @@ from pathlib import Path
 import pandas as pd
 
 from boletim.series import TARGETS, subject
+from bot.report import surroundings
 from bot.report.drivers import drivers
 from bot.report.region import Credit, Situation
 from bot.settings import LANGUAGES, Settings
+from bot.stages import lean
 from bot.stages.definitions import redefined
 from bot.stages.select_sources import FIGURES, SHARED_SCOPES, Dataset, options
 from bot.store.forecasts import Archive, Kind
@@ -62,7 +64,11 @@ def take_snapshot(store: Store, settings: Settings, dataset: Dataset, project: P
     table = dataset.table[dataset.table["region"].isin(dataset.published)]
     news = engine.last_news(table, today) or today
     choices = options(settings, dataset)
-    known = engine.known_by_calendar(dataset.table, news, choices, from_news=True)
+    known = [
+        one
+        for rows in lean.apart(settings, dataset.table).values()
+        for one in engine.known_by_calendar(rows, news, choices, from_news=True)
+    ]
     archive = Archive(store)
     current = archive.current()
 
@@ -107,7 +113,7 @@ def take_snapshot(store: Store, settings: Settings, dataset: Dataset, project: P
         archive=archive,
         current=current,
         truth=Truth(*known, first_days=_first_days(store, dataset), redefined=redefined(store)),
-        situations=situations,
+        situations=surroundings.linked(situations, dataset, settings, project),
         first_vintages=_first_vintages(table, regions),
     )
 
@@ -151,4 +157,5 @@ def _credit(
         scope=dict.fromkeys(LANGUAGES, info.beds_scope) if info.beds_scope else None,
         shared=info.beds_scope in SHARED_SCOPES,
         definition=dataset.definitions.get((region, series), ""),
+        towns=len(dataset.geography.towns[region]) if (region, series) in dataset.summed else 0,
     )

@@ -59,6 +59,8 @@ class Credit:
     shared: bool = False
     # The parts of its case definition's name, joined by "+"; each is in the catalogue.
     definition: str = ""
+    # How many towns it is the sum of; 0 if the source gives it itself.
+    towns: int = 0
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,10 @@ class Situation:
     outlook: Outlook | None
     # "ages" or "viruses" -> the groups that have risen lately, with their parts of the rise
     drivers: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    # On a site of health regions: the region whose forecast leads where this one has too few
+    # cases, and the one whose ICUs serve it where it has none.
+    wider: "Situation | None" = None
+    hospitals: "Situation | None" = None
 
     @property
     def id(self) -> str:

@@ -1,6 +1,7 @@
 """When a series comes to count something else, so that no forecast is scored against another."""
 
 from datetime import date, timedelta
+from zlib import crc32
 
 from bot.settings import Settings
 from bot.stages.select_sources import Dataset
@@ -16,7 +17,7 @@ def note_changes(store: Store, settings: Settings, dataset: Dataset, today: date
     # Release 1.0 kept no record, and its line list knew only the cases as notified.
     unrecorded = store.state(KEY) is None and bool(store.paths("forecasts"))
     line_lists = {s.name for s in settings.sources if (s.use or s.name) == "sivep"}
-    for (region, series), definition in dataset.definitions.items():
+    for (region, series), definition in _with_parts(dataset).items():
         first = definition
         if unrecorded and dataset.origins[region, series] in line_lists:
             first = definition.replace("infogripe", "notified")
@@ -29,6 +30,15 @@ def note_changes(store: Store, settings: Settings, dataset: Dataset, today: date
             )
         known[series][region] = [definition, since]
     store.commit(state={KEY: known})
+
+
+def _with_parts(dataset: Dataset) -> dict[tuple[str, str], str]:
+    """A health region that is redrawn counts other towns, so its towns are in its definition."""
+    found = dict(dataset.definitions)
+    for region, series in dataset.summed:
+        towns = " ".join(dataset.geography.towns[region]).encode()
+        found[region, series] = f"{found.get((region, series), '')} of {crc32(towns):08x}"
+    return found
 
 
 def redefined(store: Store) -> dict[tuple[str, str], date]:

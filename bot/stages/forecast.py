@@ -11,8 +11,9 @@ import pandas as pd
 from boletim.series import EPIDEMIC, TARGETS, subject
 from bot.console import say
 from bot.settings import Settings
+from bot.stages import lean
 from bot.stages.select_sources import Dataset, options
-from bot.store.forecasts import Archive, Kind, are_same, as_files
+from bot.store.forecasts import LEAN, Archive, Kind, are_same, as_files
 from bot.store.ledger import Store
 from forecast import engine
 from forecast.data.calendars import by_calendar
@@ -55,7 +56,7 @@ def forecast(
     say(f"Forecasting from {news}")
     query = _query(settings, dataset)
     query = replace(query, options=replace(query.options, held=dataset.held), from_news=True)
-    fresh = engine.outlooks(dataset.table, news, query, spread)
+    fresh = lean.outlooks(settings, dataset.table, news, query, spread)
     if repeated and len(failures(fresh)) >= len(broken):
         return False
     on_time = not rehearsal and (today - news).days < ISSUED_WITHIN_DAYS
@@ -75,14 +76,20 @@ def forecast(
     kept |= {r for r, day in stopped.items() if r in shown and shown[r][1].reference_date >= day}
     for day in sorted({day for region, day in stopped.items() if region not in kept}):
         regions = {region for region in stopped.keys() - kept if stopped[region] == day}
-        by_kind["recomputed"] += engine.outlooks(
-            engine.as_if_known(dataset.table, day), day, replace(query, regions=regions), spread
+        by_kind["recomputed"] += lean.outlooks(
+            settings,
+            engine.as_if_known(dataset.table, day),
+            day,
+            replace(query, regions=regions),
+            spread,
         )
 
     files = {
         path: content
         for kind, outlooks in by_kind.items()
-        for path, content in as_files(store, kind, outlooks).items()
+        for is_lean in (False, True)
+        for own in [[o for o in outlooks if settings.forecast.is_lean(o.region) == is_lean]]
+        for path, content in as_files(store, kind, own, is_lean).items()
     }
     carried = _holding(archive, before.get("files", []), kept)
     days = {"news": news.isoformat(), "made": today.isoformat()}
@@ -95,12 +102,13 @@ def extend_backtest(store: Store, settings: Settings, dataset: Dataset, spread: 
     """Recompute the Saturdays of the last `backtest_weeks` that have not been done yet."""
     archive = Archive(store)
     dates = [outlook.reference_date for _, outlook in archive.current().values()]
-    if not dates:
+    regions = [region for region in dataset.published if not settings.forecast.is_lean(region)]
+    if not dates or not regions:
         return
     last = max(dates) - timedelta(1)
     last -= timedelta((last.weekday() - SATURDAY) % 7)
     saturdays = [last - timedelta(weeks=back) for back in range(settings.forecast.backtest_weeks)]
-    scope = _hash(repr((sorted(dataset.published), sorted(_models(settings)))).encode())
+    scope = _hash(repr((sorted(regions), sorted(_models(settings)))).encode())
     done = {
         day: digest
         for day, digest in store.state("backtested", {}).items()
@@ -111,9 +119,8 @@ def extend_backtest(store: Store, settings: Settings, dataset: Dataset, spread: 
         return
     say(f"Backtesting from {missing[0]} to {missing[-1]}")
     query = replace(_query(settings, dataset), scenarios=False)
-    for day, outlooks in zip(
-        missing, engine.replay(dataset.table, missing, query, spread), strict=True
-    ):
+    table = lean.apart(settings, dataset.table)[False]
+    for day, outlooks in zip(missing, engine.replay(table, missing, query, spread), strict=True):
         stored = _stored(Archive(store), "recomputed", outlooks)
         new = [own for o in outlooks if (own := _not_stored(o, stored.get(o.region)))]
         done[day.isoformat()] = scope
@@ -132,13 +139,19 @@ def _not_stored(outlook: Outlook, stored: Outlook | None) -> Outlook | None:
 
 
 def apply_retention(store: Store, settings: Settings) -> None:
-    """Drop forecasts older than `keep_days`, if that is set, apart from those on show."""
-    paths = Archive(store).paths
-    if settings.forecast.keep_days is None or not paths:
+    """Drop forecasts older than `keep_days`, and lean regions' sooner, apart from those on show."""
+    paths, keep_days = Archive(store).paths, settings.forecast.keep_days
+    if not paths:
         return
-    oldest = max(day for _, day in paths) - timedelta(settings.forecast.keep_days)
-    old = {path for (_, day), files in paths.items() if day < oldest for path in files}
-    store.commit(drop=old - set(store.state("current")["files"]))
+    newest = max(day for _, day in paths)
+    old = {
+        path
+        for (_, day), files in paths.items()
+        for path in files
+        for age in [(newest - day).days]
+        if (keep_days is not None and age > keep_days) or (LEAN in path and age > lean.KEEP_DAYS)
+    }
+    store.commit(drop=old - set(store.state("current", {}).get("files", ())))
 
 
 def failures(outlooks: Iterable[Outlook]) -> list[str]:
@@ -198,6 +211,7 @@ def _digest(settings: Settings, dataset: Dataset) -> str:
             "forecast": {
                 "models",
                 "economy",
+                "lean",
                 "seed",
                 "holidays",
                 "country",

@@ -1,5 +1,6 @@
 """The scrape stage: each source is read, checked and stored on its own, so one can fail alone."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -11,7 +12,7 @@ from boletim.cadence import max_silence
 from boletim.counts import as_reported
 from bot.console import say
 from bot.settings import Settings
-from bot.stages import privacy
+from bot.stages import geography, privacy
 from bot.store import continuity, observations
 from bot.store.ledger import Store
 from bot.store.observations import DOUBT, FIRST_DAYS
@@ -24,6 +25,7 @@ from scrapers.reading import source_named
 from scrapers.remarks import Account, Remarks, collected, remark
 from scrapers.schema import empty
 from scrapers.settings import SourceSettings
+from scrapers.web.download import Downloads
 
 State = Literal["ok", "partial", "silent", "failed", "unavailable", "standby", "off"]
 FAILING: tuple[State, ...] = ("partial", "silent", "failed")
@@ -64,6 +66,7 @@ class Reading:
     today: date
     inbox: Path | None
     rehearsal: bool
+    downloads: Downloads | None = None
 
 
 def health(store: Store) -> dict[str, Health]:
@@ -77,17 +80,14 @@ def failures(store: Store, settings: Settings) -> list[str]:
         f"source {source.name}: {message}"
         for source in settings.sources
         if (own := known.get(source.name, Health())).state in FAILING
-        if not describe(source).breakdown
+        if not describe(source).only_detail
         for message in own.messages
     ]
 
 
 def scrape(store: Store, settings: Settings, reading: Reading) -> None:
     """Bring the store up to date with every source, in the order of the settings."""
-    # The list of municipalities goes first, for the others to find their codes in.
-    for source in sorted(
-        settings.sources, key=lambda one: one.name != "ibge" or bool(one.fallback_for)
-    ):
+    for source in sorted(settings.sources, key=lambda one: not _names_places(one)):
         known = health(store)
         before = known.get(source.name, Health())
         stood_in_for = known[source.fallback_for].state if source.fallback_for else None
@@ -99,6 +99,12 @@ def scrape(store: Store, settings: Settings, reading: Reading) -> None:
                 after, harvest = _download(store, source, settings, reading, before, stood_in_for)
             after = _with_remarks(after, said, harvest, source, reading)
         _keep(store, source, settings, reading, after, harvest)
+
+
+def _names_places(source: SourceSettings) -> bool:
+    """Such a source goes first, for the others to find their municipalities in."""
+    lists_towns = source.name == "ibge" or describe(source).geography == "divisions"
+    return lists_towns and not source.fallback_for
 
 
 def towns(places: pd.DataFrame) -> dict[str, str]:
@@ -148,7 +154,7 @@ def _with_remarks(
             say(f"{source.name}: {said.account}")
     if harvest and after.account and after.account.newest_lost > FEW_LOST:
         after = replace(after, state="partial", messages=[*after.messages, after.account.loss])
-    if describe(source).breakdown and after.state in FAILING:
+    if describe(source).only_detail and after.state in FAILING:
         say(f"Going on without the detail of {source.name}: {'; '.join(after.messages)}")
     return after
 
@@ -160,10 +166,10 @@ def harvested(
     reading: Reading,
     memory: dict[str, Any],
     most_bulletins: int | None = None,
+    keep: Callable[[pd.DataFrame, int, int], None] | None = None,
 ) -> Harvest:
     """Read a source as a run does. A trial sets `most_bulletins`, and gets no past versions."""
     info = describe(source)
-    wanted = frozenset((*settings.regions, *settings.learn_from)) if settings.regions else None
     names, in_use = dict[str, str](), frozenset[str]()
     if info.line_list or (source.use or source.name) not in BUILT_IN:
         names, in_use = known_places(store, settings, source.name)
@@ -172,7 +178,7 @@ def harvested(
         source,
         project=reading.project,
         today=reading.today,
-        regions=wanted,
+        regions=geography.wanted(store, settings, info),
         memory=memory,
         inbox=reading.inbox,
         municipalities=names,
@@ -181,6 +187,8 @@ def harvested(
         stored_through=observations.last_days(store, source.name) if dated else None,
         past_versions=not (most_bulletins or store.paths(f"observations/{source.name}")),
         most_bulletins=most_bulletins,
+        downloads=reading.downloads,
+        keep=keep,
     )
 
 
@@ -205,8 +213,16 @@ def _download(
     stood_in_for: State | None,
 ) -> tuple[Health, Harvest | None]:
     say(f"Reading {source.name}")
+
+    def keep(table: pd.DataFrame, done: int, total: int) -> None:
+        nonlocal before
+        _keep(store, source, settings, reading, before, Harvest(table, before.memory))
+        before = health(store)[source.name]
+        say(f"{source.name}: {done:,} of {total:,} municipalities")
+
     try:
-        harvest = harvested(store, source, settings, reading, _memory(store, source, before))
+        memory = _memory(store, source, before)
+        harvest = harvested(store, source, settings, reading, memory, keep=keep)
     except Exception as error:  # a failure stays with its source
         state, cause = failure(error, source, settings, stood_in_for)
         if state == "unavailable":

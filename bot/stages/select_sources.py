@@ -12,6 +12,8 @@ import pandas as pd
 from boletim.cadence import max_silence
 from boletim.series import CAPACITY, EPIDEMIC, ESTIMATES, SERIES, THRESHOLDS, subject
 from bot.settings import LANGUAGES, Figure, Language, Place, Settings
+from bot.stages import geography, sums
+from bot.stages.geography import Geography
 from bot.stages.scrape import Health, health
 from bot.store import observations
 from bot.store.continuity import in_last_form
@@ -19,6 +21,8 @@ from bot.store.ledger import Store
 from forecast.options import Options
 from scrapers.harvest.source import describe
 from scrapers.schema import GROUP_MARK
+from scrapers.values.places import is_health_area
+from scrapers.values.places import parent as state_of
 from scrapers.values.text import key
 
 # The origin of values that come from [[figures]] in the settings. No source can have this name.
@@ -46,6 +50,11 @@ class Dataset:
     groups: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     # (region, column, day, value) of the jumps that the checks keep out of the store for now
     held: frozenset[tuple[str, str, date, float]] = frozenset()
+    geography: Geography = field(default_factory=Geography)
+    # The (region, series) that are sums of towns.
+    summed: frozenset[tuple[str, str]] = frozenset()
+    # For each region that has no page because its sum cannot be made, the towns that it lacks.
+    gaps: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 def load(store: Store, settings: Settings, today: date) -> Dataset:
@@ -60,16 +69,19 @@ def load(store: Store, settings: Settings, today: date) -> Dataset:
         if (kind := describe(source).breakdown)
     }
     histories[FIGURES] = _figure_rows(settings.figures)
+    layout, totals = geography.load(store, settings), {}
     for name, rows in histories.items():
-        keep = rows["as_of"] <= pd.Timestamp(today)
-        histories[name] = rows[keep & rows["region"].isin(wanted) if settings.regions else keep]
+        rows = rows[rows["as_of"] <= pd.Timestamp(today)]
+        totals[name] = sums.add_up(rows, {} if name == FIGURES else layout.parts(wanted))
+        rows = rows[rows["region"].isin(wanted)] if settings.regions else rows
+        histories[name] = totals[name].after(rows)
 
     defined = {name: own.definition for name, own in health(store).items() if own.definition}
     chosen = _choose(histories, settings, defined)
     parts = [_won(rows, chosen[chosen["source"] == name]) for name, rows in histories.items()]
     table = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
 
-    places = _places(store, settings, chosen)
+    places = _places(store, settings, chosen, totals)
     for column in ("parent", "population", "incomplete_weeks", *THRESHOLDS):
         if places[column].notna().any():
             table[column] = table["region"].map(places[column])
@@ -96,6 +108,16 @@ def load(store: Store, settings: Settings, today: date) -> Dataset:
         },
         groups=groups,
         held=_held(store, chosen, today),
+        geography=layout,
+        summed=frozenset(
+            (r.region, r.series) for r in chosen.itertuples() if r.region in totals[r.source].parts
+        ),
+        gaps={
+            region: towns
+            for own in totals.values()
+            for region, towns in own.gaps.items()
+            if region not in present
+        },
     )
 
 
@@ -113,7 +135,7 @@ def unknown_regions(store: Store, settings: Settings, dataset: Dataset) -> list[
     unread = any(
         own.state == "failed" or (source.optional and own.state == "unavailable")
         for source in settings.sources
-        if not describe(source).breakdown
+        if not describe(source).only_detail
         for own in [states.get(source.name, Health())]
     )
     # A source with a document for each municipality names those that it could not read.
@@ -123,6 +145,8 @@ def unknown_regions(store: Store, settings: Settings, dataset: Dataset) -> list[
             r
             for r in settings.regions
             if not unread and not (by_town and re.fullmatch(r"\d{7}", r))
+            # The table of health regions has it, so its id is right and only its data are lacking.
+            if r not in dataset.geography.parents
         ],
         "figures": [figure.region for figure in settings.figures],
         "waivers": [waiver.region for waiver in settings.waivers],
@@ -177,7 +201,13 @@ def _distinct(
     names: Mapping[str, Mapping[Language, str]], parents: Mapping[str, str]
 ) -> dict[str, Mapping[Language, str]]:
     """Regions that share a name get their parent's id: "São Paulo (SP)" beside the state."""
-    uses = Counter(name["pt"] for name in names.values())
+    # The site says "health region" beside such a name, which tells it from its town's.
+    uses = Counter(name["pt"] for region, name in names.items() if not is_health_area(region))
+    parents = {
+        region: state_of(region) or parent if is_health_area(parent) else parent
+        for region, parent in parents.items()
+        if not is_health_area(region)
+    }
     containers = set(parents.values())
     return {
         region: {language: f"{text} ({parents[region]})" for language, text in name.items()}
@@ -256,7 +286,9 @@ def _won(rows: pd.DataFrame, chosen: pd.DataFrame) -> pd.DataFrame:
     return rows[rows[series].notna().any(axis=1)]
 
 
-def _places(store: Store, settings: Settings, chosen: pd.DataFrame) -> pd.DataFrame:
+def _places(
+    store: Store, settings: Settings, chosen: pd.DataFrame, totals: Mapping[str, sums.Totals]
+) -> pd.DataFrame:
     """Each region's attributes: from the settings, else from the first source that gives them."""
     own = [
         (region, p.parent, p.population, *(p.thresholds or [None] * len(THRESHOLDS)))
@@ -267,8 +299,11 @@ def _places(store: Store, settings: Settings, chosen: pd.DataFrame) -> pd.DataFr
             "region"
         )
     ]
-    for source in settings.sources:
+    # Other sources give a town's state as its parent, where it should be its health region.
+    for source in sorted(settings.sources, key=lambda one: describe(one).geography != "divisions"):
         places = observations.places(store, source.name)
+        if source.name in totals:
+            places = totals[source.name].described(places)
         used = places.index.isin(chosen.loc[chosen["source"] == source.name, "region"])
         tables.append(places.assign(incomplete_weeks=places["incomplete_weeks"].where(used)))
     merged = pd.concat(table.astype(object) for table in tables).groupby(level=0).first()

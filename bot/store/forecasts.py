@@ -22,6 +22,8 @@ Kind = Literal["issued", "recomputed"]
 KINDS: tuple[Kind, ...] = ("issued", "recomputed")
 # About 10 MB a file.
 REGIONS_PER_FILE = 2000
+# It follows the date in the name of a file of lean regions.
+LEAN = "-lean"
 # No score or table of past forecasts needs these fields, which are most of an outlook.
 _WITHOUT_DETAIL: dict[str, Any] = {"parameters": {}, "effect": None, "chances": {}}
 
@@ -111,12 +113,14 @@ class Archive:
         }
 
 
-def as_files(store: Store, kind: Kind, outlooks: Sequence[Outlook]) -> dict[str, bytes]:
-    """Outlooks as new files for `Store.commit`."""
+def as_files(
+    store: Store, kind: Kind, outlooks: Sequence[Outlook], lean: bool = False
+) -> dict[str, bytes]:
+    """Outlooks as new files for `Store.commit`. Lean regions have files of their own."""
     files = {}
     for day in sorted({outlook.reference_date for outlook in outlooks}):
         lines = [_line(outlook) for outlook in outlooks if outlook.reference_date == day]
-        names = store.fresh_paths(f"forecasts/{kind}/{day.year}/{day}", ".jsonl")
+        names = store.fresh_paths(f"forecasts/{kind}/{day.year}/{day}{LEAN * lean}", ".jsonl")
         for first in range(0, len(lines), REGIONS_PER_FILE):
             files[next(names)] = "".join(lines[first : first + REGIONS_PER_FILE]).encode()
     return files

@@ -8,16 +8,17 @@ import pandas as pd
 
 from boletim.series import NEW_COUNTS, SERIES, THRESHOLDS
 from bot.store.ledger import Store
+from scrapers.schema import BORDER
 
 CELL = ["region", "date"]
-PLACE = ["name", "parent", "population", "incomplete_weeks", *THRESHOLDS]
+PLACE = ["name", "parent", "population", "incomplete_weeks", *THRESHOLDS, BORDER]
 DOUBT = ["date", "region", "series", "value", "reason"]
 # About 10 MB a file, far from GitHub's limit of 100.
 ROWS_PER_FILE = 250_000
 # In the manifest's state: the sources whose oldest files date weeks by their first day.
 FIRST_DAYS = "first_days"
 _REST_OF_WEEK = pd.Timedelta(days=6)
-_TEXT = dict.fromkeys(("region", "name", "parent", "series", "reason"), "str")
+_TEXT = dict.fromkeys(("region", "name", "parent", "series", "reason", BORDER), "str")
 
 
 def history(store: Store, source: str) -> pd.DataFrame:

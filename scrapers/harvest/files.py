@@ -14,7 +14,7 @@ from scrapers.formats.documents import Document
 from scrapers.reading import read_document
 from scrapers.schema import DATES
 from scrapers.source import Request, Source
-from scrapers.web.download import Forbidden, Unreachable, Web, shown
+from scrapers.web.download import Web, shown
 from scrapers.web.locations import Location
 
 # What is remembered of a document: the `digest` and `validators` of its bytes, its `first` and
@@ -75,6 +75,8 @@ class Outcome:
     tables: list[pd.DataFrame] = field(default_factory=list)
     seen: dict[str, Record] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+    # Whether every document that was asked for failed, though the records are worth keeping.
+    unanswered: bool = False
 
 
 def name_of(location: Location) -> str:
@@ -94,26 +96,18 @@ def _digest(document: Document) -> str:
 
 
 def read_files(round_: Round, locations: Sequence[Location]) -> Outcome:
-    """Files that hold a history between them: if one has changed, all are read.
-
-    Files of one region each stand alone.
-    """
+    """Files that hold a history between them: if one has changed, all are read."""
     outcome = Outcome()
-    fetched, failures = {}, 0
+    fetched = {}
     for location in locations:
         try:
             fetched[location] = round_.fetch(location)
         except InputError as error:
             outcome.problems.append(str(error))
-            failures = failures + 1 if isinstance(error, Unreachable | Forbidden) else 0
-            if failures == limits.FAILURES_IN_A_ROW and round_.source.per_region:
-                break
-        else:
-            failures = 0
     changed = any(document for document, _ in fetched.values())
     for location, (document, record) in fetched.items():
         try:
-            if document or (changed and not round_.source.per_region):
+            if changed:
                 if document is None:
                     document, record = round_.fetch(location, anew=True)
                 assert document

@@ -4,7 +4,7 @@ import hashlib
 import json
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
@@ -19,12 +19,13 @@ from scrapers.errors import InputError, Unavailable
 from scrapers.harvest import versions
 from scrapers.harvest.bulletins import read_bulletins
 from scrapers.harvest.files import Round, read_files
+from scrapers.harvest.towns import read_towns
 from scrapers.reading import assemble, source_named
 from scrapers.schema import DATES, DEFINITION, FIRST_DAY, empty, latest, merge
 from scrapers.settings import SourceSettings
 from scrapers.source import Request, Source
 from scrapers.web import locations
-from scrapers.web.download import Web, host
+from scrapers.web.download import Downloads, Web, host
 from scrapers.web.locations import Location
 
 _NEWER_KEYS = (
@@ -60,6 +61,12 @@ class SourceInfo:
     per_region: bool = False
     breakdown: str | None = None
     line_list: bool = False
+    geography: str | None = None
+
+    @property
+    def only_detail(self) -> bool:
+        """Whether a run is whole without it."""
+        return bool(self.breakdown) or self.geography == "borders"
 
 
 @dataclass(frozen=True)
@@ -92,6 +99,7 @@ def describe(settings: SourceSettings) -> SourceInfo:
         per_region=source.per_region,
         breakdown=source.breakdown,
         line_list=source.rebuilds_vintages,
+        geography=source.geography,
     )
 
 
@@ -111,10 +119,14 @@ def collect(
     in_use: frozenset[str] = frozenset(),
     past_versions: bool = False,
     most_bulletins: int | None = None,
+    downloads: Downloads | None = None,
+    keep: Callable[[pd.DataFrame, int, int], None] | None = None,
 ) -> Harvest:
     """Read what has changed since `memory` was made, through `today`.
 
-    `past_versions` also fetches those of a source whose publisher keeps them.
+    `past_versions` also fetches those of a source whose publisher keeps them. A source that is
+    asked town by town hands `keep` its rows as they come, with the number of towns done and of all;
+    the harvest then has only the rest.
     Raises InputError when nothing could be read, and Unavailable when there was nothing to read.
     """
     source = source_named(settings.use or settings.name, settings)
@@ -135,6 +147,10 @@ def collect(
     remembers = memory.get("question") == question and memory.get("today", "") <= str(today)
     seen = memory.get("documents", {}) if remembers else {}
 
+    def keep_batch(tables: list[pd.DataFrame], done: int, total: int) -> None:
+        assert keep
+        keep(_known_by(today, source, tables, request), done, total)
+
     past = []
     with ExitStack() as stack:
         web = None
@@ -143,7 +159,7 @@ def collect(
             hosts += [versions.API] * source.versioned
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="boletim-")))
             session = session or stack.enter_context(requests.Session())
-            web = Web(session, hosts, folder, sleep, declared.pause)
+            web = Web(session, hosts, folder, sleep, declared.pause, downloads)
             found = _online(source, request, web, today)
         else:
             found = _supplied(source, request, project, inbox)
@@ -154,18 +170,21 @@ def collect(
         else:
             # Files that an earlier release read otherwise are read once more.
             current = seen if memory.get("reading") == _READING else {}
-            outcome = read_files(
-                Round(source, request, today, web, current), _current(request, found)
-            )
+            round_, editions = Round(source, request, today, web, current), _current(request, found)
+            if source.per_region:
+                outcome = read_towns(round_, editions, keep and keep_batch, bool(most_bulletins))
+            else:
+                outcome = read_files(round_, editions)
+            # Once there is a history, the towns that failed are remembered, to be asked last.
+            if outcome.unanswered and not (web and request.stored_through):
+                raise InputError(outcome.problems[0])
 
         if past_versions and source.versioned and web and outcome.tables:
             past = versions.past_versions(source, request, web, found)
     tables = (
         [versions.with_vintages(merge(outcome.tables), past, today)] if past else outcome.tables
     )
-    table = assemble(source, tables, request) if tables else empty()
-    known = table[[column for column in DATES if column in table]].max(axis=1)
-    table = table[known <= pd.Timestamp(today)].reset_index(drop=True)
+    table = _known_by(today, source, tables, request)
     if source.rebuilds_vintages and seen:
         table = latest(table)
     # The day is kept only when something else changes, so that a quiet run changes no file.
@@ -187,6 +206,14 @@ def collect(
     return Harvest(
         table, memory, tuple(outcome.problems), first_days, next(definitions, source.definition)
     )
+
+
+def _known_by(
+    today: date, source: Source, tables: Sequence[pd.DataFrame], request: Request
+) -> pd.DataFrame:
+    table = assemble(source, tables, request) if tables else empty()
+    known = table[[column for column in DATES if column in table]].max(axis=1)
+    return table[known <= pd.Timestamp(today)].reset_index(drop=True)
 
 
 def _of_line_list(declared: Declaration, memory: Mapping[str, Any], today: date) -> dict[str, Any]:

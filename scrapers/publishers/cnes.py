@@ -54,6 +54,23 @@ def _is_count(text: str) -> bool:
     return True
 
 
+def _with_towns_without_hospital(by_place: pd.DataFrame, wanted: frozenset[str]) -> pd.DataFrame:
+    """The register lists every hospital, so a town that it lacks has no bed.
+
+    A month is taken to cover a state if it has the capital, and gives every hospital's town.
+    """
+    held = set(zip(by_place["region"], by_place["date"], strict=True))
+    capitals = {places.parent(capital): capital for capital in places.CAPITALS}
+    absent = [
+        {"region": town, "date": month, "icu_beds": 0.0, "odd": 0}
+        for town in sorted(filter(places.is_town, wanted))
+        for state in [places.parent(town)]
+        for month in by_place["date"].unique()
+        if (capitals.get(state), month) in held and held.isdisjoint([(town, month), (state, month)])
+    ]
+    return pd.concat([by_place, pd.DataFrame(absent)], ignore_index=True) if absent else by_place
+
+
 def read(document: Document, request: Request) -> pd.DataFrame:
     column = (CHILDRENS_BEDS if request.declared.ages == "children" else BEDS)[
         request.declared.beds
@@ -83,6 +100,8 @@ def read(document: Document, request: Request) -> pd.DataFrame:
     by_place = (
         beds.assign(odd=~readable).groupby(["region", "date"], as_index=False).sum(min_count=1)
     )
+    if request.today and request.regions:
+        by_place = _with_towns_without_hospital(by_place, request.regions)
     table = places.with_totals(by_place, ["icu_beds", "odd"])
     if not readable.all():
         leave_out("unreadable", (~readable).sum())

@@ -10,6 +10,8 @@ from scrapers.values.text import key, quoted
 
 WORLD = "WORLD"
 BRAZIL = "BR"
+# What the ids of health regions and macroregions begin with; the Ministry's code follows.
+HEALTH_REGION, MACROREGION = "saude-", "macro-"
 # IBGE's code, the two letters and the name.
 _STATES = (
     ("11", "RO", "Rondônia"),
@@ -133,6 +135,15 @@ def municipality(text: str) -> str:
         return BRASILIA
     luhn = sum(sum(divmod(int(digit) * (1 + i % 2), 10)) for i, digit in enumerate(digits))
     return _IRREGULAR.get(digits, f"{digits}{-luhn % 10}")
+
+
+def is_town(region: str) -> bool:
+    return bool(re.fullmatch(r"\d{7}", region))
+
+
+def is_health_area(region: str) -> bool:
+    """Whether an id is a health region's or a macroregion's."""
+    return bool(re.fullmatch(rf"{HEALTH_REGION}\d{{5}}|{MACROREGION}\d{{4}}", region))
 
 
 def municipality_if_any(text: str) -> str | None:

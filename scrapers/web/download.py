@@ -1,9 +1,10 @@
 """HTTP with timeouts, bounded retries, conditional requests, and limits on size and hosts."""
 
+import tempfile
 import time
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from email.utils import parsedate_to_datetime
 from fnmatch import fnmatch
 from http import HTTPStatus
@@ -54,6 +55,32 @@ class Download:
     validators: Mapping[str, str]
 
 
+class Downloads:
+    """The files that one run has downloaded, so that topics with a source in common ask once."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._answers: dict[tuple[object, ...], Download] = {}
+
+    def find(self, question: tuple[object, ...], validators: Mapping[str, str]) -> Download | None:
+        """The file; or the word that nothing has changed, if it was given to these validators."""
+        found = self._answers.get(question)
+        return found if found and (found.file or found.validators == validators) else None
+
+    def add(self, question: tuple[object, ...], download: Download) -> Download:
+        if download.file:
+            own = Path(tempfile.mkdtemp(dir=self._folder)) / "file"
+            download = replace(download, file=download.file.rename(own))
+        self._answers[question] = download
+        return download
+
+
+@contextmanager
+def shared_downloads() -> Iterator[Downloads]:
+    with tempfile.TemporaryDirectory(prefix="boletim-") as folder:
+        yield Downloads(Path(folder))
+
+
 def host(address: str) -> str:
     """The host, with its port unless that is the usual one; empty if this is not HTTP(S)."""
     with suppress(ValueError):
@@ -83,7 +110,9 @@ class Web:
         folder: Path,
         sleep: Callable[[float], object],
         pause: float,
+        shared: Downloads | None = None,
     ) -> None:
+        self._shared = shared
         self._session = session
         self._hosts = sorted({name.lower() for name in hosts if name})
         self._folder = folder
@@ -111,13 +140,26 @@ class Web:
         limit: int,
     ) -> Download:
         self._check_host(address)
+        validators, headers = validators or {}, headers or {}
+        if self._shared is None:
+            return self._download(address, validators, headers, limit)
+        question = (address, *sorted(headers.items()))
+        found = self._shared.find(question, validators)
+        if found and (not found.file or found.file.stat().st_size <= limit):
+            self._check_host(found.address)
+            return found
+        return self._shared.add(question, self._download(address, validators, headers, limit))
+
+    def _download(
+        self, address: str, validators: Mapping[str, str], headers: Mapping[str, str], limit: int
+    ) -> Download:
         if self._downloads and self._pause:
             self._sleep(self._pause)
         self._downloads += 1
         attempt = 1
         while True:
             try:
-                return self._attempt(address, validators or {}, headers or {}, limit)
+                return self._attempt(address, validators, headers, limit)
             except _Retry as failure:
                 wait = 2.0**attempt if failure.wait is None else failure.wait
                 if wait > limits.RETRY_AFTER_SECONDS:
