@@ -92,6 +92,8 @@ class Source:
     breakdown: Literal["ages", "viruses"] | None = None
     # It gives no series, but says which regions hold each municipality, or where its border runs.
     geography: Literal["divisions", "borders"] | None = None
+    # What the site says that it counts. Unlike `definition`, it bars no source from standing in.
+    counted: str = ""
 
     def declaration(self, operator: Declaration) -> Declaration:
         """The source's defaults under whatever the operator has set."""

@@ -84,7 +84,7 @@
 
   function link({ name, parent, folder }) {
     const anchor = document.createElement("a");
-    anchor.href = `regions/${folder}/index.html`;
+    anchor.href = (search.dataset.page ?? "regions/#/index.html").replace("#", folder);
     anchor.textContent = parent && !name.endsWith(`(${parent})`) ? `${name} (${parent})` : name;
     const item = document.createElement("li");
     item.append(anchor);

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from bot.notes import towns
 from bot.report.project import Snapshot
 from bot.report.templating import Renderer
 from bot.store.notes import Note
@@ -15,9 +16,14 @@ def digest(
     snapshot: Snapshot,
     earlier: Sequence[Note],
     renderers: Sequence[Renderer],
+    local: Sequence[Note] = (),
 ) -> Note | None:
-    """`alerts` come most pressing first. A single one needs no digest."""
-    if len(alerts) < 2:
+    """`alerts` come most pressing first. A single one needs no digest.
+
+    `local` are the alerts that only their towns' feeds carry, which it sums up by health region.
+    """
+    alerted = towns.alerted(local)
+    if len(alerts) < 2 and not alerted:
         return None
     title, summary, body = {}, {}, {}
     for renderer in renderers:
@@ -27,8 +33,16 @@ def digest(
         )
         named = "; ".join(note.title[language] for note in alerts[:NAMED])
         summary[language] = named + ("; \N{HORIZONTAL ELLIPSIS}" if alerts[NAMED:] else ".")
+        towns_said = words("area.digest_towns", count=words.number(len(alerted)))
+        if len(alerts) < 2:
+            title[language] = words("area.digest_title", date=words.date(snapshot.today))
+            summary[language] = towns_said
         body[language] = renderer.render(
-            "notes/digest.html", alerts=alerts[:TOLD], more=len(alerts[TOLD:])
+            "notes/digest.html",
+            alerts=alerts[:TOLD] if len(alerts) > 1 else (),
+            more=len(alerts[TOLD:]),
+            towns=towns.by_health_region(local, snapshot, words),
+            towns_said=towns_said,
         )
     number = 1 + sum(note.kind == "digest" and note.day == snapshot.today for note in earlier)
     return Note(
@@ -39,5 +53,5 @@ def digest(
         summary=summary,
         body=body,
         rehearsal=snapshot.rehearsal,
-        parts=tuple(note.id for note in alerts),
+        parts=tuple(note.id for note in alerts) if len(alerts) > 1 else (),
     )

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from bot.notes.changes import changes
-from bot.report import sentences
+from bot.report import sentences, surroundings
+from bot.report.cards import brief
 from bot.report.project import Snapshot
 from bot.report.region import Situation, usual_lead
 from bot.report.templating import Renderer
@@ -61,7 +62,9 @@ def periodic_note(
             return None
 
     lead = snapshot.lead
-    ranked = [lead, *sorted((s for s in live if s is not lead), key=lambda s: s.urgency)]
+    # A state's note reports by health region, and its towns get only their own feeds' items.
+    told = [s for s in live if not snapshot.settings.forecast.is_lean(s.id)] or live
+    ranked = [lead, *sorted((s for s in told if s is not lead), key=lambda s: s.urgency)]
     checks = _checks(snapshot, series, ranked[: FEATURED + TABULATED])
     before = _quoted(snapshot, series[-1]) if series else {}
     number = len(series) + 1
@@ -69,17 +72,17 @@ def periodic_note(
     briefs: dict[str, dict[Language, tuple[str, str]]] = {s.id: {} for s in live}
     for renderer in renderers:
         language, words = renderer.language, renderer.words
-        answers = {s.id: sentences.answer(s, words) for s in ranked}
+        answers = {s.id: sentences.answer(s, words) for s in (lead, *live)}
         for s in live:
-            heading = words("note.brief_title", region=s.names[language], trend=answers[s.id].trend)
-            briefs[s.id][language] = (heading, answers[s.id].text)
+            briefs[s.id][language] = brief(s, answers[s.id], words)
         title[language] = words("note.title", number=number, date=words.date(snapshot.today))
-        summary[language] = f"{lead.names[language]}. {answers[lead.id].text}"
+        summary[language] = f"{lead.names[language]}. {brief(lead, answers[lead.id], words)[1]}"
         body[language] = renderer.render(
             "notes/periodic.html",
             featured=ranked[:FEATURED],
             others=ranked[FEATURED : FEATURED + TABULATED],
-            live=live,
+            live=told,
+            counted=surroundings.comparable(told),
             usual=usual_lead(live),
             answers=answers,
             checks=checks,

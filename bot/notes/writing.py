@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from bot.console import say
-from bot.notes import pictures
+from bot.notes import pictures, towns
 from bot.notes.alerts import LAPSED, alert_notes
 from bot.notes.digest import digest
 from bot.notes.levels import level_notes
@@ -46,6 +46,9 @@ def _automatic(
         *level_notes(snapshot, earlier, renderers),
     ]
     alerts.sort(key=lambda note: (note.kind == "recovery", situations[note.regions[0]].urgency))
+    is_lean = snapshot.settings.forecast.is_lean
+    local = [towns.for_own_feed(note) for note in alerts if is_lean(note.regions[0])]
+    alerts = [note for note in alerts if not is_lean(note.regions[0])]
     # Each note with the region and the series of its picture.
     queue = []
     for rank, note in enumerate(alerts):
@@ -55,15 +58,15 @@ def _automatic(
     # Feeds show the newest first, so the most pressing is written last.
     queue.reverse()
     if periodic := periodic_note(snapshot, current, earlier, renderers):
-        queue.insert(0, (periodic, snapshot.lead.id, snapshot.lead.lead))
-    if grouped := digest(alerts, snapshot, earlier, renderers):
-        queue.append((grouped, *queue[-1][1:]))
+        queue.insert(0, (periodic, (snapshot.lead.wider or snapshot.lead).id, snapshot.lead.lead))
+    if grouped := digest(alerts, snapshot, earlier, renderers, local):
+        queue.append((grouped, *queue[-1][1:]) if grouped.parts else (grouped, "", None))
     drawn = {
         (key, target): _drawn(situations[key], target, snapshot, renderers)
         for key, target in {(key, target) for _, key, target in queue}
         if target
     }
-    files: dict[str, bytes] = {}
+    files = stored.as_files(local)
     for note, key, target in queue:
         if target and (own := drawn[key, target].items()):
             note = replace(note, picture={language: words for language, (_, words) in own})

@@ -1,6 +1,6 @@
 """The first screen: the level, the direction and the beds, each in a heading and a line or two."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from boletim.series import EVENTS, OCCUPANCY
 from bot.report import sentences
@@ -21,6 +21,68 @@ class Card:
 
 
 def cards(situation: Situation, answer: Answer, words: Words) -> list[Card]:
+    """A place's own, but with its region's forecast if it has few cases, or its region's ICUs."""
+    own = _own(situation, answer, words)
+    wider, hospitals = situation.wider, situation.hospitals
+    if situation.collapse or not (wider or hospitals):
+        return own
+    course, beds = _apart(own)
+    if wider:
+        theirs = _apart(_borrowed(wider, words))
+        course = [_few(situation, words), *theirs[0]]
+        # Beds that are only worked out from a handful of cases say no more than those do.
+        beds = beds if situation.region.usable("icu") else theirs[1]
+    if hospitals:
+        why = _why_no_icu(situation, words)
+        beds = [replace(c, text=f"{why} {c.text}") for c in _apart(_borrowed(hospitals, words))[1]]
+    return [*course, *beds]
+
+
+def brief(situation: Situation, answer: Answer, words: Words) -> tuple[str, str]:
+    """The title and text of a place's item in its own feed."""
+    trend, text = answer.trend, answer.text
+    if situation.wider or situation.hospitals:
+        shown = cards(situation, answer, words)
+        text = " ".join([*(f"{card.heading}. {card.text}" for card in shown), answer.age])
+        trend = words("area.few") if situation.wider else trend
+    return words("note.brief_title", region=situation.names[words.language], trend=trend), text
+
+
+def _apart(shown: list[Card]) -> tuple[list[Card], list[Card]]:
+    """The cards of the epidemic's course, and the last one if it is of the beds."""
+    has_beds = len(shown) > 1 and shown[-1].style.startswith("risk-")
+    return (shown[:-1], shown[-1:]) if has_beds else (shown, [])
+
+
+def _borrowed(region: Situation, words: Words) -> list[Card]:
+    name = region.names[words.language]
+    return [
+        replace(card, heading=words("area.heading", region=name, text=card.heading))
+        for card in _own(region, sentences.answer(region, words), words)
+    ]
+
+
+def _few(situation: Situation, words: Words) -> Card:
+    now = situation.level(situation.lead or "")
+    assert situation.lead and now
+    value = words.counted(situation.lead, words.rounded(now.value))
+    key = "area.few_count" if words.rounded(now.value) else "area.few_none"
+    parts = [words(key, name=situation.names[words.language], value=value)]
+    # A handful of cases can be an outbreak for a small town, whatever its region does.
+    if situation.standing and situation.standing.level != RANKS[0]:
+        parts.append(words("area.few_level", level=words(f"level.{situation.standing.level}")))
+    return Card("trend-low", words("area.few"), " ".join([*parts, words("area.few_wider")]))
+
+
+def _why_no_icu(situation: Situation, words: Words) -> str:
+    key = "no_patients"
+    if credit := situation.credits.get("icu_beds"):
+        is_childrens = (credit.scope or {}).get(words.language, "").startswith("children_")
+        key = "no_childrens_icu" if is_childrens else "no_icu"
+    return words(f"area.{key}", name=situation.names[words.language])
+
+
+def _own(situation: Situation, answer: Answer, words: Words) -> list[Card]:
     if situation.stopped:
         return [Card("trend-none", answer.trend, answer.expectation)]
     doubt = Card("risk-medium", words("unconfirmed.title"), answer.unconfirmed)

@@ -156,6 +156,6 @@ def _credit(
         source=dict.fromkeys(LANGUAGES, info.title),
         scope=dict.fromkeys(LANGUAGES, info.beds_scope) if info.beds_scope else None,
         shared=info.beds_scope in SHARED_SCOPES,
-        definition=dataset.definitions.get((region, series), ""),
+        definition=dataset.definitions.get((region, series), info.counted),
         towns=len(dataset.geography.towns[region]) if (region, series) in dataset.summed else 0,
     )

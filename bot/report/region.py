@@ -86,6 +86,8 @@ class Situation:
     # cases, and the one whose ICUs serve it where it has none.
     wider: "Situation | None" = None
     hospitals: "Situation | None" = None
+    # The ids of the regions that hold it, from the nearest; None on any other site.
+    within: tuple[str, ...] | None = None
 
     @property
     def id(self) -> str:
@@ -253,7 +255,9 @@ class Situation:
         """By target and scenario: the four weeks' medians added up, or the patients in week 4."""
         if not (outlook := self.outlook) or not outlook.effect:
             return {}
-        figures: dict[str, dict[str, float]] = {target: {} for target in outlook.quantiles}
+        figures: dict[str, dict[str, float]] = {
+            target: {} for target in outlook.quantiles if not (target == "icu" and self.hospitals)
+        }
         for target, by_scenario in figures.items():
             for scenario in outlook.scenarios:
                 weeks = outlook.scenario(scenario, target)[-WEEKS:, MEDIAN]

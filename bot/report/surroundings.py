@@ -15,6 +15,7 @@ from scrapers.values.text import fold
 
 # With no count of beds, a place has an ICU if its hospitals had a patient in one so lately.
 ICU_USED_WITHIN_DAYS = 365
+MOST_NAMED = 3
 
 
 def linked(
@@ -35,9 +36,33 @@ def linked(
         if not (key in settings.places and settings.places[key].name):
             names = {one.language: area_name(key, names[one.language], one) for one in words}
         found[key] = replace(
-            own, names=names, wider=_wider(own, around), hospitals=_hospitals(own, around)
+            own,
+            names=names,
+            within=tuple(geography.around(key)),
+            wider=_wider(own, around),
+            hospitals=_hospitals(own, around),
         )
     return {key: found[key] for key in situations}
+
+
+def comparable(situations: Sequence[Situation]) -> list[Situation]:
+    """Those to count, so that none holds another: the health regions, or else the towns."""
+    if all(situation.within is None for situation in situations):
+        return list(situations)
+    regions = [s for s in situations if s.id.startswith(places.HEALTH_REGION)]
+    return regions if len(regions) > 1 else [s for s in situations if places.is_town(s.id)]
+
+
+def gaps(dataset: Dataset, words: Words) -> list[str]:
+    """A sentence for each of the first regions that has no total, with the towns that it lacks."""
+    names, sentences = dataset.geography.names, []
+    for region, towns in list(dataset.gaps.items())[:MOST_NAMED]:
+        named = [names[town] for town in towns[:MOST_NAMED]]
+        if rest := len(towns[MOST_NAMED:]):
+            named.append(words("changes.more", count=words.number(rest)))
+        name = area_name(region, names[region], words)
+        sentences.append(words("area.gap", region=name, towns=words.listing(named)))
+    return sentences
 
 
 def area_name(region: str, name: str, words: Words) -> str:

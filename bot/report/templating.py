@@ -8,6 +8,7 @@ from jinja2.bccache import Bucket
 import site_templates
 from bot.report import sentences
 from bot.report.cards import cards
+from bot.report.credits import credits
 from bot.report.language import LIKELIHOODS, Words
 from bot.settings import Language, Settings
 from forecast.evaluation.scores import BOUNDS
@@ -73,6 +74,7 @@ class Renderer:
             lever=settings.options.profile.lever,
             sentences=sentences,
             cards=cards,
+            credits=credits,
             rivals=RIVALS,
             likelihoods=LIKELIHOODS,
             MEDIAN=MEDIAN,

@@ -16,7 +16,7 @@ from bot.report.language import likelihood
 from bot.report.project import Snapshot
 from bot.report.slugs import plain
 from bot.settings import MECHANISTIC
-from bot.site import archive_pages, chart_data, downloads, feeds, overview, record
+from bot.site import archive_pages, chart_data, downloads, feeds, overview, record, town_map
 from bot.site.archive_pages import ArchiveTask, write_archive
 from bot.site.assets import write_assets
 from bot.site.note_pages import write_note_pages
@@ -26,7 +26,7 @@ from bot.site.publishing import staged
 from bot.site.record import Past, Record
 from bot.site.region_pages import Link, RegionTask, write_regions
 from bot.site.summary import write_summary
-from bot.stages import scrape
+from bot.stages import geography, scrape
 from bot.store import notes as stored_notes
 from bot.store.forecasts import Edition, Kind
 from bot.store.ledger import Store
@@ -145,7 +145,7 @@ def _region_tasks(
             parent=links.get(situation.region.parent or ""),
             children=children.get(region, []),
             record={},
-            warnings=trust.get(likelihood(situation.icu_chance() or 0)),
+            warnings=trust.get(likelihood((situation.hospitals or situation).icu_chance() or 0)),
             past=past.get(region, {}),
             notes=feeds.region_notes(notes, region),
             doubts=own_doubts.get(region, [])[:10],
@@ -175,8 +175,9 @@ def _write_site_pages(
     accuracy = _accuracy(snapshot, records, past.get(snapshot.lead.id, {})) | {
         "later": first_download
     }
+    drawn = town_map.write_scripts(frame, geography.borders(store, settings), snapshot)
     for writer in frame.writers():
-        overview.write_overview(writer, snapshot, notes, len(failures))
+        overview.write_overview(writer, snapshot, notes, len(failures), drawn)
         writer.page("accuracy.html", "accuracy.html", **accuracy, **shared)
         writer.page(
             "method.html",

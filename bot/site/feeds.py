@@ -49,9 +49,10 @@ def site_feeds(writer: Writer, notes: Sequence[Note]) -> dict[str, list[Item]]:
     chosen = {note.id for note in alerts[-MAX_ITEMS // 2 :]}
     others = [note for note in main if note.kind not in (*ALERTS, "digest")]
     chosen |= {note.id for note in others[len(chosen) - MAX_ITEMS :]}
+    each = [note for note in notes if note.kind in ALERTS and not note.is_local]
     return {
         "feed.xml": _items(writer, [note for note in main if note.id in chosen]),
-        "alerts.xml": _items(writer, [note for note in notes if note.kind in ALERTS][-MAX_ITEMS:]),
+        "alerts.xml": _items(writer, each[-MAX_ITEMS:]),
     }
 
 

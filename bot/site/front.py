@@ -1,5 +1,6 @@
 """The front page of several topics: each place across them, and one feed."""
 
+import json
 import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,12 +12,12 @@ from typing import Any
 from bot.report.language import Words
 from bot.settings import LANGUAGES, Settings
 from bot.site import feeds
-from bot.site.assets import write_assets
+from bot.site.assets import write_asset, write_assets
 from bot.site.feeds import Item
 from bot.site.pages import Frame, Writer
 from bot.site.publishing import staged
 
-# Beyond this a table stops being quick on a phone; each topic's own search finds the rest.
+# Beyond this a table stops being quick on a phone, and the search finds the rest.
 MAX_PLACES = 200
 LATEST_NOTES = 6
 
@@ -36,6 +37,11 @@ class Topic:
     def places(self) -> Mapping[str, Place]:
         """An answer that could not be renewed may be out of date, so a failed topic gives none."""
         return self.summary["places"] if self.summary and not self.failed else {}
+
+    def nearest(self, key: str, place: Place) -> Place | None:
+        """A place's answer, or else that of the nearest region around it that has one."""
+        keys = [key, *place.get("within", ()), place["parent"]]
+        return next((self.places[one] for one in keys if one in self.places), None)
 
     def label(self, language: str) -> str:
         return str(self.summary["disease"][language]) if self.summary else self.name
@@ -72,7 +78,7 @@ def _places(topics: Sequence[Topic], settings: Settings) -> dict[str, Place]:
         places |= {key: place for key, place in topic.places.items() if key not in places}
     listed = [] if settings.sources else [key for key in settings.regions if key in places]
     ordered = listed or sorted(places, key=lambda key: -sum(key in t.places for t in topics))
-    return {key: places[key] for key in ordered[:MAX_PLACES]}
+    return {key: places[key] for key in ordered}
 
 
 def _pressing(key: str, topics: Sequence[Topic]) -> tuple[float, ...]:
@@ -94,7 +100,8 @@ def _write_pages(writer: Writer, topics: Sequence[Topic], places: Mapping[str, P
     writer.page(
         "index.html",
         "front.html",
-        ranked=sorted(places, key=lambda key: _pressing(key, topics)),
+        ranked=sorted(places, key=lambda key: _pressing(key, topics))[:MAX_PLACES],
+        index=_write_index(writer, places) if len(places) > MAX_PLACES else None,
         latest=[
             (topic, item, parsedate_to_datetime(item.published).date())
             for topic, item in merged["feed.xml"][:LATEST_NOTES]
@@ -103,6 +110,17 @@ def _write_pages(writer: Writer, topics: Sequence[Topic], places: Mapping[str, P
     )
     for key, place in places.items():
         writer.page(f"places/{place['slug']}.html", "place.html", key=key, **shared)
+
+
+def _write_index(writer: Writer, places: Mapping[str, Place]) -> str:
+    """Every place for the search, the most populous first, with the region that holds it."""
+    names = {key: place["names"][writer.language] for key, place in places.items()}
+    entries = [
+        [names[key], names.get(place["parent"], ""), place["slug"]]
+        for key, place in sorted(places.items(), key=lambda one: -(one[1]["population"] or 0))
+    ]
+    script = f"window.boletimRegions={json.dumps(entries, separators=(',', ':'))}"
+    return write_asset(writer.frame, f"places-{writer.language}.js", script)
 
 
 def _merged(topics: Sequence[Topic], writer: Writer, path: str) -> list[tuple[Topic, Item]]:

@@ -14,7 +14,7 @@ def write_note_pages(
     by_id = {note.id: note for note in notes}
     for writer in frame.writers():
         writer.page("notes/index.html", "notes.html", notes=ungrouped(notes)[::-1])
-        for note in notes:
+        for note in (note for note in notes if not note.is_local):
             parts = [by_id[part] for part in note.parts]
             writer.page(f"notes/{note.id}.html", "note.html", note=note, parts=parts, **shared)
         feeds.write_site_feeds(writer, notes)

@@ -3,13 +3,15 @@
 import json
 from collections.abc import Sequence
 
-from bot.report import sentences
+from bot.report import sentences, surroundings
 from bot.report.level_sentences import RANKS
 from bot.report.project import Snapshot
 from bot.report.region import Situation, usual_lead
-from bot.site import chart_data, region_pages
+from bot.settings import Language
+from bot.site import chart_data, region_pages, town_map
 from bot.site.assets import write_asset
 from bot.site.pages import Writer
+from bot.site.town_map import GROWTH_STEPS as GROWTH_STEPS
 from bot.store.notes import Note, ungrouped
 
 # Beyond this a table stops being quick on a phone, and search takes over.
@@ -26,8 +28,6 @@ TILES = (
     ".  RS .  .  .  .",
 )
 MIN_TILES = 14
-# Two-week changes at which a tile takes the next colour.
-GROWTH_STEPS = (-0.25, -0.05, 0.05, 0.25)
 
 
 def listed(snapshot: Snapshot) -> list[Situation]:
@@ -39,15 +39,20 @@ def listed(snapshot: Snapshot) -> list[Situation]:
 
 
 def write_overview(
-    writer: Writer, snapshot: Snapshot, notes: Sequence[Note], failures: int
+    writer: Writer,
+    snapshot: Snapshot,
+    notes: Sequence[Note],
+    failures: int,
+    drawn: town_map.TownMap | None = None,
 ) -> None:
     everyone = list(snapshot.situations.values())
     ranked = sorted(everyone, key=lambda situation: situation.urgency)[:MAX_LISTED]
     lead = snapshot.lead
+    charted = lead.wider or lead
     index = None
     if len(everyone) > MAX_LISTED:
         entries = [
-            [s.names[writer.language], s.region.parent or "", s.slug]
+            [s.names[writer.language], _holder(s, snapshot, writer.language), s.slug]
             for s in sorted(everyone, key=lambda situation: -(situation.region.population or 0))
         ]
         script = f"window.boletimRegions={json.dumps(entries, separators=(',', ':'))}"
@@ -57,10 +62,13 @@ def write_overview(
         "overview.html",
         s=lead,
         answer=sentences.answer(lead, writer.words),
-        data=chart_data.pack(region_pages.lead_charts(lead)),
+        data=chart_data.pack(region_pages.lead_charts(charted)),
         usual=usual_lead(everyone),
-        weeks=region_pages.table_weeks(lead, lead.lead) if lead.lead else [],
+        weeks=region_pages.table_weeks(charted, lead.lead) if lead.lead else [],
         everyone=everyone,
+        counted=surroundings.comparable(everyone),
+        gaps=surroundings.gaps(snapshot.dataset, writer.words),
+        map=drawn and town_map.view(drawn, snapshot, writer.words),
         roots=[s for s in everyone if s.region.parent not in snapshot.situations],
         ranked=[(situation, chart_data.sparkline(situation)) for situation in ranked],
         tiles=_tiles(snapshot),
@@ -70,6 +78,14 @@ def write_overview(
         failures=failures,
         ranks=RANKS,
     )
+
+
+def _holder(situation: Situation, snapshot: Snapshot, language: Language) -> str:
+    """What the search shows beside a name: its state's letters, or its health region's name."""
+    parent = situation.region.parent or ""
+    if not situation.within:
+        return parent
+    return snapshot.situations[parent].names[language] if parent in snapshot.situations else ""
 
 
 def _latest(notes: Sequence[Note]) -> list[Note]:

@@ -59,14 +59,16 @@ def write_regions(frame: Frame, tasks: Sequence[RegionTask]) -> None:
     for task in tasks:
         situation = task.situation
         folder = f"regions/{situation.slug}"
-        today, past = _today(situation, frame), None
-        if task.record:
+        template, past = "region-few.html" if situation.wider else "region.html", None
+        today = _with_few_cases(situation) if situation.wider else _today(situation, frame)
+        # A place with few cases shows its region's forecast, so it has no record to show.
+        if task.record and not situation.wider:
             past = chart_data.pack(past_charts(situation, task.past))
         for writer in writers:
             name = situation.names[writer.language]
             shared = {"s": situation, "task": task, "name": name}
             answer = sentences.answer(situation, writer.words)
-            writer.page(f"{folder}/index.html", "region.html", answer=answer, **shared, **today)
+            writer.page(f"{folder}/index.html", template, answer=answer, **shared, **today)
             if past:
                 writer.page(f"{folder}/accuracy.html", "region-accuracy.html", data=past, **shared)
             write_region_feed(writer, folder, situation.id, name, task.notes)
@@ -112,10 +114,36 @@ def table_weeks(situation: Situation, series: str) -> list[Week]:
     return [Week(day, counted.get(day), estimates.get(day)) for day in days]
 
 
+def _icu_charts(situation: Situation) -> dict[str, dict[str, Any]]:
+    charts, outlook = {"icu": target_chart(situation, "icu")}, situation.outlook
+    for percent in (WARNING, FULL) if outlook and outlook.chances else ():
+        assert outlook
+        blocks = chart_data.chance_chart(outlook, percent)
+        charts[f"chance-{percent}"] = {"spec": "chance", "blocks": blocks}
+    return charts
+
+
+def _with_few_cases(situation: Situation) -> dict[str, Any]:
+    """Its region's forecast, the ICUs that serve it, and its own counts."""
+    wider, lead = situation.wider, situation.lead
+    assert wider and lead
+    charts, weeks = lead_charts(wider), {lead: table_weeks(wider, lead)}
+    hospitals = situation.hospitals or situation
+    if hospitals is not situation or situation.region.usable("icu"):
+        charts |= _icu_charts(hospitals)
+        weeks["icu"] = table_weeks(hospitals, "icu")
+    own = {"blocks": chart_data.observed(situation.region, lead)}
+    charts["own"] = chart_data.scaled(target_chart(situation, lead) | own)
+    weeks["own"] = [week for week in table_weeks(situation, lead) if week.published is not None]
+    return {"data": chart_data.pack(charts), "weeks": weeks}
+
+
 def _today(situation: Situation, frame: Frame) -> dict[str, Any]:
     region, outlook = situation.region, situation.outlook
     shown = [name for name in SECTIONS if name in region.reported or name in situation.quantiles]
     shown.sort(key=lambda name: (name != situation.lead, name not in region.reported))
+    hospitals = situation.hospitals or situation
+    shown = [name for name in shown if name != "icu" or hospitals is situation]
     charts = lead_charts(situation)
     charts |= {series: target_chart(situation, series) for series in shown if series not in charts}
     if rt := chart_data.rt_series(region, frame.settings.options):
@@ -137,13 +165,14 @@ def _today(situation: Situation, frame: Frame) -> dict[str, Any]:
                         "omit": ["low95", "high95"],
                     }
                 )
-        for percent in (WARNING, FULL) if outlook.chances else ():
-            blocks = chart_data.chance_chart(outlook, percent)
-            charts[f"chance-{percent}"] = {"spec": "chance", "blocks": blocks}
+    weeks = {series: table_weeks(situation, series) for series in shown}
+    if "icu" in shown or hospitals is not situation:
+        charts |= _icu_charts(hospitals)
+        weeks["icu"] = table_weeks(hospitals, "icu")
     return {
         "data": chart_data.pack(charts),
         "shown": shown,
-        "weeks": {series: table_weeks(situation, series) for series in shown},
+        "weeks": weeks,
         "rt": rt,
         "models": models,
         "marks": chart_data.shown_marks(region)[::-1][:10],

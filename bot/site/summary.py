@@ -45,6 +45,7 @@ def _place(situation: Situation, writers: Sequence[Writer]) -> dict[str, Any]:
     return {
         "names": situation.names,
         "parent": situation.region.parent,
+        "within": situation.within or (),
         "population": situation.region.population,
         "slug": situation.slug,
         "last_data": situation.last_data.isoformat(),

@@ -41,6 +41,11 @@ class Note:
     # What its picture shows, in words; empty if it has none.
     picture: Mapping[Language, str] = field(default_factory=dict)
 
+    @property
+    def is_local(self) -> bool:
+        """Whether it is an alert that has no page, and that only its region's feed carries."""
+        return self.kind in ALERTS and bool(self.briefs)
+
     def guid(self, language: Language, region: str = "") -> str:
         """The same for ever, wherever the site moves."""
         name = "\n".join([self.id, self.title[language], self.summary[language], language, region])
@@ -58,9 +63,9 @@ def load(store: Store) -> list[Note]:
 
 
 def ungrouped(notes: Sequence[Note]) -> list[Note]:
-    """The notes that no digest stands for."""
+    """The notes that no digest stands for, and that are for the whole site."""
     grouped = {part for note in notes for part in note.parts}
-    return [note for note in notes if note.id not in grouped]
+    return [note for note in notes if note.id not in grouped and not note.is_local]
 
 
 def pictures(store: Store, note: Note) -> dict[Language, bytes]:

@@ -62,6 +62,7 @@ class SourceInfo:
     breakdown: str | None = None
     line_list: bool = False
     geography: str | None = None
+    counted: str = ""
 
     @property
     def only_detail(self) -> bool:
@@ -100,6 +101,7 @@ def describe(settings: SourceSettings) -> SourceInfo:
         breakdown=source.breakdown,
         line_list=source.rebuilds_vintages,
         geography=source.geography,
+        counted=source.counted,
     )
 
 

@@ -98,6 +98,7 @@ SOURCE = Source(
     weekly=True,
     published=True,
     per_region=True,
+    counted="infodengue",
     signatures=(("SE", "casos_est", "casos", "p_rt1", "nivel"),),
     locate=locate,
     read=read,
