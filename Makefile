@@ -34,6 +34,7 @@ bench: .venv/.dev $(PEER)/.done
 	$(BIN)/python -m benchmarks.fit_speed $(SHARED)
 	$(BIN)/python -m benchmarks.scale $(SHARED)
 	$(BIN)/python -m benchmarks.line_list
+	$(BIN)/python -m benchmarks.place $(SHARED)
 
 accuracy: .venv/.dev
 	$(ACCURACY) --calibration

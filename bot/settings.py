@@ -98,6 +98,8 @@ class Site(Section):
     base_url: Annotated[str, AfterValidator(web_address)] = "http://localhost:8000/"
     simulated: bool = False
     links: tuple[Link, ...] = ()
+    # Older forecasts and notes stay in the store, but not on the site.
+    history_days: Annotated[Count, Field(ge=35)] | None = None
 
 
 class Forecasting(Section):

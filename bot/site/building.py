@@ -4,7 +4,7 @@ import statistics
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -46,8 +46,10 @@ def build_site(
     store: Store, snapshot: Snapshot, out: Path, spread: Mapper, front: str | None = None
 ) -> None:
     """`front` leads from this site to the front page of its topics, if it is one of several."""
-    editions = snapshot.archive.editions()
-    notes = stored_notes.load(store)
+    days = snapshot.settings.site.history_days
+    since = snapshot.today - timedelta(days) if days else date.min
+    editions = [one for one in snapshot.archive.editions() if one.reference_date >= since]
+    notes = [one for one in stored_notes.load(store) if one.day >= since or one.kind == "operator"]
     doubts = record.rows(status.doubts(store, snapshot.settings))
 
     with staged(out) as folder:

@@ -46,7 +46,7 @@ def test_each_town_is_asked_for_its_history_once_and_one_error_spares_the_rest(t
         assert "infodengue-chikungunya-3136702.csv: InfoDengue answered with an error" in failure
     asked = [parse_qs(urlsplit(call.request.url).query) for call in web.calls]
     assert [(q["geocode"][0], q["ey_start"][0]) for q in asked] == [
-        *(("3136702", "2010"), ("3169901", "2010"), ("3136702", "2010"), ("3169901", "2024"))
+        *(("3136702", "2010"), ("3169901", "2010"), ("3169901", "2024"), ("3136702", "2010"))
     ]
     assert {q["disease"][0] for q in asked} == {"chikungunya"}
 
