@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bot.notes.changes import changes
+from bot.notes.towns import is_local
 from bot.report import sentences, surroundings
 from bot.report.cards import brief
 from bot.report.project import Snapshot
@@ -63,7 +64,7 @@ def periodic_note(
 
     lead = snapshot.lead
     # A state's note reports by health region, and its towns get only their own feeds' items.
-    told = [s for s in live if not snapshot.settings.forecast.is_lean(s.id)] or live
+    told = [s for s in live if not is_local(s.id, snapshot)] or live
     ranked = [lead, *sorted((s for s in told if s is not lead), key=lambda s: s.urgency)]
     checks = _checks(snapshot, series, ranked[: FEATURED + TABULATED])
     before = _quoted(snapshot, series[-1]) if series else {}
@@ -82,7 +83,7 @@ def periodic_note(
             featured=ranked[:FEATURED],
             others=ranked[FEATURED : FEATURED + TABULATED],
             live=told,
-            counted=surroundings.comparable(told),
+            counted=surroundings.comparable(live),
             usual=usual_lead(live),
             answers=answers,
             checks=checks,

@@ -8,9 +8,21 @@ from bot.report.project import Snapshot
 from bot.report.slugs import plain
 from bot.settings import LANGUAGES
 from bot.store.notes import Note
+from scrapers.values import places
 
 # The towns named for each health region.
 NAMED = 4
+
+
+def is_local(region: str, snapshot: Snapshot) -> bool:
+    """Whether only its own feed reports on it: it is lean, or repeats its one health region."""
+    if snapshot.settings.forecast.is_lean(region):
+        return True
+    geography = snapshot.dataset.geography
+    if not region.startswith(places.MACROREGION) or region not in geography.towns:
+        return False
+    within = {geography.parents[town] for town in geography.towns[region]}
+    return len(within) == 1 and within <= snapshot.situations.keys()
 
 
 def for_own_feed(alert: Note) -> Note:
@@ -38,4 +50,5 @@ def by_health_region(
 
 
 def alerted(alerts: Sequence[Note]) -> list[str]:
-    return list(dict.fromkeys(note.regions[0] for note in alerts if note.kind != "recovery"))
+    regions = (note.regions[0] for note in alerts if note.kind != "recovery")
+    return [region for region in dict.fromkeys(regions) if not places.is_health_area(region)]

@@ -46,9 +46,10 @@ def _automatic(
         *level_notes(snapshot, earlier, renderers),
     ]
     alerts.sort(key=lambda note: (note.kind == "recovery", situations[note.regions[0]].urgency))
-    is_lean = snapshot.settings.forecast.is_lean
-    local = [towns.for_own_feed(note) for note in alerts if is_lean(note.regions[0])]
-    alerts = [note for note in alerts if not is_lean(note.regions[0])]
+    local = [
+        towns.for_own_feed(note) for note in alerts if towns.is_local(note.regions[0], snapshot)
+    ]
+    alerts = [note for note in alerts if not towns.is_local(note.regions[0], snapshot)]
     # Each note with the region and the series of its picture.
     queue = []
     for rank, note in enumerate(alerts):

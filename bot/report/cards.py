@@ -31,7 +31,7 @@ def cards(situation: Situation, answer: Answer, words: Words) -> list[Card]:
         theirs = _apart(_borrowed(wider, words))
         course = [_few(situation, words), *theirs[0]]
         # Beds that are only worked out from a handful of cases say no more than those do.
-        beds = beds if situation.region.usable("icu") else theirs[1]
+        beds = _named(beds, situation, words) if situation.region.usable("icu") else theirs[1]
     if hospitals:
         why = _why_no_icu(situation, words)
         beds = [replace(c, text=f"{why} {c.text}") for c in _apart(_borrowed(hospitals, words))[1]]
@@ -55,11 +55,12 @@ def _apart(shown: list[Card]) -> tuple[list[Card], list[Card]]:
 
 
 def _borrowed(region: Situation, words: Words) -> list[Card]:
+    return _named(_own(region, sentences.answer(region, words), words), region, words)
+
+
+def _named(shown: list[Card], region: Situation, words: Words) -> list[Card]:
     name = region.names[words.language]
-    return [
-        replace(card, heading=words("area.heading", region=name, text=card.heading))
-        for card in _own(region, sentences.answer(region, words), words)
-    ]
+    return [replace(c, heading=words("area.heading", region=name, text=c.heading)) for c in shown]
 
 
 def _few(situation: Situation, words: Words) -> Card:
@@ -71,7 +72,9 @@ def _few(situation: Situation, words: Words) -> Card:
     # A handful of cases can be an outbreak for a small town, whatever its region does.
     if situation.standing and situation.standing.level != RANKS[0]:
         parts.append(words("area.few_level", level=words(f"level.{situation.standing.level}")))
-    return Card("trend-low", words("area.few"), " ".join([*parts, words("area.few_wider")]))
+    is_nearest = situation.wider and situation.wider.id == situation.region.parent
+    parts.append(words("area.few_nearest" if is_nearest else "area.few_wider"))
+    return Card("trend-low", words("area.few"), " ".join(parts))
 
 
 def _why_no_icu(situation: Situation, words: Words) -> str:

@@ -9,7 +9,8 @@ SERIES = ("cases", "deaths", "admissions", "icu", "icu_beds")
 def credits(situation: Situation, words: Words) -> list[str]:
     """Its own series, then those of the regions that stand in for it."""
     hospitals = situation.hospitals
-    shown = [(situation, s) for s in SERIES if not (hospitals and s.startswith("icu"))]
+    listed = [s for s in SERIES if not situation.wider or s in (situation.lead, "icu", "icu_beds")]
+    shown = [(situation, s) for s in listed if not (hospitals and s.startswith("icu"))]
     shown += [(situation.wider, situation.lead)] if situation.wider and situation.lead else []
     shown += [(hospitals, s) for s in SERIES if hospitals and s.startswith("icu")]
     # Series that were counted alike are named together.

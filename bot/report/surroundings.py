@@ -45,12 +45,14 @@ def linked(
     return {key: found[key] for key in situations}
 
 
-def comparable(situations: Sequence[Situation]) -> list[Situation]:
-    """Those to count, so that none holds another: the health regions, or else the towns."""
-    if all(situation.within is None for situation in situations):
-        return list(situations)
-    regions = [s for s in situations if s.id.startswith(places.HEALTH_REGION)]
-    return regions if len(regions) > 1 else [s for s in situations if places.is_town(s.id)]
+def comparable(situations: Sequence[Situation]) -> dict[str, list[Situation]]:
+    """The health regions and the towns, to be counted apart. It is empty on any other site."""
+    placed = [situation for situation in situations if situation.within is not None]
+    kinds = {
+        "regions": [s for s in placed if s.id.startswith(places.HEALTH_REGION)],
+        "towns": [s for s in placed if places.is_town(s.id)],
+    }
+    return {kind: own for kind, own in kinds.items() if len(own) > 1}
 
 
 def gaps(dataset: Dataset, words: Words) -> list[str]:

@@ -135,7 +135,11 @@ def test_the_main_feed_reports_by_health_region_and_a_town_has_its_own(state):
     assert "Oeste health region" in note["description"] and "Angico" not in note["description"]
     (towns,) = re.findall(r"Oeste health region:</strong> (.*?)\.", digest["description"])
     assert set(re.split(", | and ", towns)) == {"Amapá (AP)", "Angico", "Pequi", "Umbu"}
-    assert len(items(site / "alerts.xml")) == 1 + 2 + 3
+    # The state, its health regions, and the macroregion that is more than one of those.
+    assert len(items(site / "alerts.xml")) == 1 + 3 + 1
+    counts = page_text(site / "index.html")
+    assert "3 health regions. At a high or very high level: 3 of 3." in counts
+    assert "16 municipalities. At a high or very high level: 15 of 1" in counts
     own = items(page(state, "dengue", TOWNS[13]).with_name("feed.xml"))
     assert [item["title"].endswith("very high level: Angico") for item in own].count(True) == 1
     assert {item["link"].split("/", 3)[3] for item in own} == {
