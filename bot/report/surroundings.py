@@ -1,5 +1,6 @@
 """A place among its health regions: whose forecast it leads with, and whose ICUs serve it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -69,7 +70,7 @@ def gaps(dataset: Dataset, words: Words) -> list[str]:
 
 def area_name(region: str, name: str, words: Words) -> str:
     """A health region is often named after a town, so its name says what it is."""
-    if not places.is_health_area(region) or "regiao" in fold(name):
+    if not places.is_health_area(region) or re.search(r"regiao|macro", fold(name)):
         return name
     return words(f"area.{region.partition('-')[0]}", name=name)
 

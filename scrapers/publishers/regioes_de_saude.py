@@ -59,6 +59,8 @@ def _towns(cells: Cells) -> pd.DataFrame:
             "population": cells.counts("population") if "population" in cells else float("nan"),
         }
     )
+    # Some of the Ministry's tables put the state before the name: "MG - UBA".
+    towns["town_name"] = towns["town_name"].str.replace(r"^[A-Z]{2} - ", "", regex=True)
     repeated = towns.duplicated()
     leave_out("repeat", repeated.sum())
     towns = towns[~repeated].assign(state=lambda rows: rows["town"].map(places.parent))

@@ -25,6 +25,11 @@ def test_each_town_lies_in_a_health_region_a_macroregion_and_a_state(saved):
     ]
 
 
+def test_a_name_in_capitals_after_its_state_is_read_as_the_name(saved):
+    table = read_file(saved(TABLE.replace("Pedra Lisa", "AP - PEDRA DA ONCA D'OESTE")))
+    assert "Pedra da Onca D'Oeste" in set(table["name"])
+
+
 def test_a_region_with_a_town_of_unknown_size_has_no_population(saved):
     table = read_file(saved(TABLE.replace("Ipê;15000", "Ipê;"))).set_index("region")
     assert table["population"].isna()[[TINY, NORTH, "saude-16002"]].tolist() == [True, True, False]
