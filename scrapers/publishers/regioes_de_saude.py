@@ -59,7 +59,7 @@ def _towns(cells: Cells) -> pd.DataFrame:
             "population": cells.counts("population") if "population" in cells else float("nan"),
         }
     )
-    # Some of the Ministry's tables put the state before the name: "MG - UBA".
+    # The real file's spelling is not known, so a name may follow its state, as in "MG - UBA".
     towns["town_name"] = towns["town_name"].str.replace(r"^[A-Z]{2} - ", "", regex=True)
     repeated = towns.duplicated()
     leave_out("repeat", repeated.sum())

@@ -8,6 +8,7 @@ from datetime import timedelta
 from itertools import combinations
 from xml.etree import ElementTree
 
+import altair as alt
 import numpy as np
 import pandas as pd
 import pytest
@@ -202,6 +203,12 @@ def test_neighbours_still_meet_and_a_speck_of_a_town_is_still_drawn():
         "b": [[700, 700, 0, -700, 700, 0, 0, 700, -700, 0]],
         "c": [[700, -1, 1, 1, -1, 1, -1, -1, 1, -1]],
     }
+
+
+@pytest.mark.parametrize("measure", town_map.COLOURS)
+def test_the_maps_specification_is_valid_vega_lite(measure):
+    alt.LayerChart.validate(town_map.spec(measure))
+    assert town_map.spec(measure)["layer"][0]["encoding"]["fill"]["field"] == measure
 
 
 def test_minas_gerais_fits_in_the_budget(shared):
