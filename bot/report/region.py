@@ -56,6 +56,8 @@ class Credit:
     shared: bool = False
     # The parts of its case definition's name, joined by "+"; each is in the catalogue.
     definition: str = ""
+    # How many towns it is the sum of; 0 if the source gives it itself.
+    towns: int = 0
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,12 @@ class Situation:
     outlook: Outlook | None
     # "ages" or "viruses" -> the groups that have risen lately, with their parts of the rise
     drivers: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    # On a site of health regions: the region whose forecast leads where this one has too few
+    # cases, and the one whose ICUs serve it where it has none.
+    wider: "Situation | None" = None
+    hospitals: "Situation | None" = None
+    # The ids of the regions that hold it, from the nearest; None on any other site.
+    within: tuple[str, ...] | None = None
 
     @property
     def id(self) -> str:
@@ -228,7 +236,9 @@ class Situation:
         """By target and scenario: the four weeks' medians added up, or the patients in week 4."""
         if not (outlook := self.outlook) or not outlook.effect:
             return {}
-        figures: dict[str, dict[str, float]] = {target: {} for target in outlook.quantiles}
+        figures: dict[str, dict[str, float]] = {
+            target: {} for target in outlook.quantiles if not (target == "icu" and self.hospitals)
+        }
         for target, by_scenario in figures.items():
             for scenario in outlook.scenarios:
                 weeks = outlook.scenario(scenario, target)[-WEEKS:, MEDIAN]

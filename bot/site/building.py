@@ -4,7 +4,7 @@ import statistics
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from bot.report.language import likelihood
 from bot.report.project import Snapshot
 from bot.report.slugs import plain
 from bot.settings import MECHANISTIC
-from bot.site import archive_pages, chart_data, downloads, feeds, overview, record
+from bot.site import archive_pages, chart_data, downloads, feeds, overview, record, town_map
 from bot.site.archive_pages import ArchiveTask, write_archive
 from bot.site.assets import write_assets
 from bot.site.note_pages import write_note_pages
@@ -26,7 +26,7 @@ from bot.site.publishing import staged
 from bot.site.record import Past, Record
 from bot.site.region_pages import Link, RegionTask, write_regions
 from bot.site.summary import write_summary
-from bot.stages import scrape
+from bot.stages import geography, scrape
 from bot.store import notes as stored_notes
 from bot.store.forecasts import Edition, Kind
 from bot.store.ledger import Store
@@ -46,8 +46,10 @@ def build_site(
     store: Store, snapshot: Snapshot, out: Path, spread: Mapper, front: str | None = None
 ) -> None:
     """`front` leads from this site to the front page of its topics, if it is one of several."""
-    editions = snapshot.archive.editions()
-    notes = stored_notes.load(store)
+    days = snapshot.settings.site.history_days
+    since = snapshot.today - timedelta(days) if days else date.min
+    editions = [one for one in snapshot.archive.editions() if one.reference_date >= since]
+    notes = [one for one in stored_notes.load(store) if one.day >= since or one.kind == "operator"]
     doubts = record.rows(status.doubts(store, snapshot.settings))
 
     with staged(out) as folder:
@@ -145,7 +147,7 @@ def _region_tasks(
             parent=links.get(situation.region.parent or ""),
             children=children.get(region, []),
             record={},
-            warnings=trust.get(likelihood(situation.icu_chance() or 0)),
+            warnings=trust.get(likelihood((situation.hospitals or situation).icu_chance() or 0)),
             past=past.get(region, {}),
             notes=feeds.region_notes(notes, region),
             doubts=own_doubts.get(region, [])[:10],
@@ -175,8 +177,9 @@ def _write_site_pages(
     accuracy = _accuracy(snapshot, records, past.get(snapshot.lead.id, {})) | {
         "later": first_download
     }
+    drawn = town_map.write_scripts(frame, geography.borders(store, settings), snapshot)
     for writer in frame.writers():
-        overview.write_overview(writer, snapshot, notes, len(failures))
+        overview.write_overview(writer, snapshot, notes, len(failures), drawn)
         writer.page("accuracy.html", "accuracy.html", **accuracy, **shared)
         writer.page(
             "method.html",
