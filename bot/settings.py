@@ -110,6 +110,7 @@ class Forecasting(Section):
     every_days: Annotated[Count, Field(ge=1)] = 1
     keep_days: Annotated[Count, Field(ge=35)] | None = None
     economy: bool = _DEFAULT.economy
+    season: bool = True
     # Ids, or patterns such as "31?????", of the regions that are too many to keep everything of.
     lean: tuple[RegionId, ...] = ()
     seed: Count = _DEFAULT.seed

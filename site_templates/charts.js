@@ -17,7 +17,7 @@
   };
   const PUBLISHED = ["observed", "point", "incomplete", "beds"];
   const FORECAST = ["pessimistic", "median", "optimistic"];
-  const LEGEND = ["observed", "point", "incomplete", "median", "low50", "low95", "past1", "past2", "optimistic", "pessimistic", "beds", "reference", "mark"];
+  const LEGEND = ["observed", "point", "incomplete", "median", "low50", "low95", "season_median", "season_low", "past1", "past2", "optimistic", "pessimistic", "beds", "reference", "mark"];
   const ROW_HEIGHT = 30;
 
   // A chart's blocks joined by day, as rows in order of date.
@@ -51,6 +51,10 @@
     for (const level of isAnchor ? [] : [50, 95]) {
       const [low, high] = [row[`low${level}`], row[`high${level}`]];
       if (low !== undefined) lines.push(`${labels[`low${level}`]}: ${number(low)} – ${number(high)}`);
+    }
+    if ("season_median" in row && !("median" in row)) {
+      lines.push(`${labels.season_median}: ${number(row.season_median)}`);
+      lines.push(`${labels.season_low}: ${number(row.season_low)} – ${number(row.season_high)}`);
     }
     for (const [field, year] of Object.entries(chart.years ?? {})) if (field in row) lines.push(`${year}: ${exact(row[field])}`);
     if (row.why) lines.push(labels[`why_${row.why}`]);

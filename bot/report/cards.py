@@ -1,9 +1,9 @@
-"""The first screen: the level, the direction and the beds, each in a heading and a line or two."""
+"""The first screen: the level, the direction, the peak and the beds, each in a few lines."""
 
 from dataclasses import dataclass, replace
 
 from boletim.series import EVENTS, OCCUPANCY
-from bot.report import sentences
+from bot.report import season_sentences, sentences
 from bot.report.language import Words
 from bot.report.level_sentences import RANKS
 from bot.report.region import Situation
@@ -95,6 +95,7 @@ def _own(situation: Situation, answer: Answer, words: Words) -> list[Card]:
         doubt if answer.unconfirmed else None,
         _level(situation, answer, words),
         _direction(situation, answer, words),
+        situation.season and Card("season", *season_sentences.peak(situation.season, words)),
         _saturation(situation, answer, words) or _demand(situation, answer, words),
     ]
     return [card for card in found if card]

@@ -107,6 +107,9 @@ class Words:
             return "<5%"
         return ">95%" if probability > 0.95 else f"{in_fives(probability)}%"
 
+    def month(self, day: date) -> str:
+        return _date(day, "MMMM", self.locale)
+
     def day(self, day: date) -> str:
         return _date(day, self("format.day"), self.locale)
 

@@ -21,6 +21,7 @@ from forecast.model import LEVELS, MEDIAN, WEEKS
 from forecast.outlook.assembly import Outlook
 from forecast.outlook.levels import LOW, SMALL_COUNT, Standing
 from forecast.outlook.saturation import FULL, WARNING
+from forecast.season.summary import Season
 
 Trend = Literal["rising_surely", "rising", "unclear", "falling", "falling_surely", "low", "none"]
 IcuState = Literal["none", "no_beds", "old_beds", "over", "warning", "shared", "rough", "open"]
@@ -248,6 +249,12 @@ class Situation:
     @property
     def standings(self) -> Mapping[str, Standing]:
         return self.outlook.standings if self.outlook and not self.stopped else {}
+
+    @property
+    def season(self) -> Season | None:
+        """The season's outlook, where the series that leads has one and is still reported."""
+        own = self.outlook.season if self.outlook and not self.stopped else None
+        return own if own and own.target == self.lead and not self.collapse else None
 
     @property
     def standing(self) -> Standing | None:

@@ -6,7 +6,7 @@ import jinja2
 from jinja2.bccache import Bucket
 
 import site_templates
-from bot.report import sentences
+from bot.report import season_sentences, sentences
 from bot.report.cards import cards
 from bot.report.credits import credits
 from bot.report.language import LIKELIHOODS, Words
@@ -73,6 +73,7 @@ class Renderer:
             has_scenarios=by_renewal(settings.options) is not None,
             lever=settings.options.profile.lever,
             sentences=sentences,
+            season_sentences=season_sentences,
             cards=cards,
             credits=credits,
             rivals=RIVALS,

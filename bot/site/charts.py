@@ -53,7 +53,7 @@ def _built() -> dict[str, dict[str, Any]]:
         capped = alt.Scale(domain=[0, alt.ExprRef("top")], nice=False)
         logs, counts = alt.Scale(type="log", nice=False), COUNTS.format(scale="y")
         course, bars = _layers(_course(apart=False)), _layers(_course(apart=True))
-        overflow, behind = _layers(_overflow()), _layers([*_levels(), *_past_years()])
+        overflow, behind = _layers(_overflow()), _layers([*_levels(), *_outlook(), *_past_years()])
         return {
             "timeline": _timeline(capped, counts, course + overflow),
             "timeline-log": _timeline(logs, counts, course),
@@ -189,6 +189,15 @@ def _levels() -> list[Any]:
         names.encode(
             x=_pixels("width"), y=y, text=alt.value(alt.ExprRef("levelNames[datum.level]"))
         ),
+    ]
+
+
+def _outlook() -> list[Any]:
+    """The season's band, which goes on from the four weeks' forecast."""
+    band = _having("season_low").encode(y2="season_high:Q")
+    return [
+        band.mark_area(color="var(--forecast)", opacity=0.13, clip=True, aria=False),
+        _line("season_median", "forecast", 2, strokeDash=[5, 3], clip=True),
     ]
 
 

@@ -1,4 +1,4 @@
-"""This season over the past ones, with the levels and the forecast."""
+"""This season over the past ones, with the levels, the forecast and the outlook."""
 
 from datetime import date, timedelta
 from typing import Any
@@ -11,11 +11,15 @@ from bot.site import chart_data
 from bot.site.chart_data import HEADROOM, LIKELY, WIDEST_SHOWN, Block, day_number
 from bot.site.charts import PAST_YEARS
 from forecast.data.targets import settled
+from forecast.model import WEEKS
 from forecast.past_seasons import seasons_of
 from forecast.seasons import YEAR, ordinary_weeks
 
 # The chart is a year long. It opens at the season's usual low point, within these weeks of today.
+# It is longer where that is needed to reach the end of the season's outlook.
 WEEKS_BACK = (12, 36)
+# The outlook's band is cut at this many times its highest median.
+BAND_SHOWN = 3.0
 
 
 def season_chart(situation: Situation, target: str) -> dict[str, Any] | None:
@@ -25,7 +29,9 @@ def season_chart(situation: Situation, target: str) -> dict[str, Any] | None:
         return None
     past, values = seasons_of(region, target), settled(region, target)
     last = len(values) - 1 - region.silence(target)
-    weeks = last + 7 * (np.arange(53) - int(np.clip(past.weeks_in, *WEEKS_BACK)))
+    season = situation.season if target == situation.lead else None
+    back = WEEKS_BACK[0] if season and season.upcoming else int(np.clip(past.weeks_in, *WEEKS_BACK))
+    weeks = last + 7 * np.arange(-back, max(53 - back, len(season.bands) + 1 if season else 0))
     days = day_number(region.start) + weeks
     blocks: list[Block] = []
     peaks: list[dict[str, Any]] = []
@@ -56,7 +62,14 @@ def season_chart(situation: Situation, target: str) -> dict[str, Any] | None:
         "years": years,
     }
     levels = {name: standing.thresholds[name] for name in ACTIVITY if name in standing.thresholds}
-    top = _top(chart_data.highest(chart, *LIKELY), [p["value"] for p in peaks], [*levels.values()])
+    now, heights = chart_data.highest(chart, *LIKELY), [peak["value"] for peak in peaks]
+    if season and len(bands := season.bands[WEEKS - 1 :]) > 1:
+        ends = day_number(season.reference_date) + 7 * (WEEKS + np.arange(len(bands)))
+        fields = zip(("season_low", "season_median", "season_high"), bands.T, strict=True)
+        chart["blocks"].append(chart_data.block(ends, **dict(fields)))
+        # Room for all of the band, unless it would flatten the rest.
+        now = max(now, min(bands.max(), BAND_SHOWN * bands[:, 1].max()))
+    top = _top(now, heights, [*levels.values()])
     return chart | {
         "top": round(top, 1),
         "levels": [{"level": name, "value": value} for name, value in levels.items()],

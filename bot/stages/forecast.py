@@ -12,6 +12,7 @@ from boletim.series import EPIDEMIC, TARGETS, subject
 from bot.console import say
 from bot.settings import Settings
 from bot.stages import lean
+from bot.stages.hindcasts import with_hindcasts
 from bot.stages.select_sources import Dataset, options
 from bot.store.forecasts import LEAN, Archive, Kind, are_same, as_files
 from bot.store.ledger import Store
@@ -55,10 +56,13 @@ def forecast(
 
     say(f"Forecasting from {news}")
     query = _query(settings, dataset)
-    query = replace(query, options=replace(query.options, held=dataset.held), from_news=True)
+    held = replace(query.options, held=dataset.held)
+    query = replace(query, options=held, from_news=True, season=settings.forecast.season)
     fresh = lean.outlooks(settings, dataset.table, news, query, spread)
     if repeated and len(failures(fresh)) >= len(broken):
         return False
+    if (table := lean.apart(settings, dataset.table).get(False)) is not None:
+        fresh = with_hindcasts(fresh, table, archive, query, spread)
     on_time = not rehearsal and (today - news).days < ISSUED_WITHIN_DAYS
     # What was issued for a date stands. A second look at the same date is a recomputation.
     issued = _stored(archive, "issued", fresh)
@@ -212,6 +216,7 @@ def _digest(settings: Settings, dataset: Dataset) -> str:
                 "models",
                 "economy",
                 "lean",
+                "season",
                 "seed",
                 "holidays",
                 "country",

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from bot.store import seasons
 from bot.store.ledger import Store
 from forecast.data.region import Array, Unconfirmed
 from forecast.model import Effect, Parameter, Prediction
@@ -25,7 +26,7 @@ REGIONS_PER_FILE = 2000
 # It follows the date in the name of a file of lean regions.
 LEAN = "-lean"
 # No score or table of past forecasts needs these fields, which are most of an outlook.
-_WITHOUT_DETAIL: dict[str, Any] = {"parameters": {}, "effect": None, "chances": {}}
+_WITHOUT_DETAIL: dict[str, Any] = {"parameters": {}, "effect": None, "chances": {}, "season": None}
 
 
 @dataclass(frozen=True)
@@ -154,6 +155,8 @@ def _line(outlook: Outlook) -> str:
         "standings": {target: vars(own) for target, own in outlook.standings.items()},
         "unconfirmed": {series: astuple(own) for series, own in outlook.unconfirmed.items()},
     }
+    if outlook.season:
+        record["season"] = seasons.encode(outlook.season)
     text = json.dumps(record, separators=(",", ":"), ensure_ascii=False, default=_plain)
     return text + "\n"
 
@@ -207,6 +210,7 @@ def _decode(record: dict[str, Any]) -> Outlook:
         capacity=beds
         and Capacity(beds["beds"], date.fromisoformat(beds["recorded"]), beds["others"]),
         saturation=record["saturation"],
+        season=seasons.decode(record["season"]) if record.get("season") else None,
         standings={target: Standing(**own) for target, own in record.get("standings", {}).items()},
         unconfirmed={
             series: Unconfirmed(date.fromisoformat(since), date.fromisoformat(day), *figures)

@@ -24,7 +24,7 @@ FEWEST_DAYS = 550
 def with_seasons(
     known: Known, outlooks: Sequence[Outlook], options: Options, summaries: bool, weeks: int | None
 ) -> list[Outlook]:
-    """Each with its season where it has one, and with so many `weeks` of paths if they are asked."""
+    """Each with its season where it has one, and with paths if some `weeks` of them are asked."""
     found = {outlook.region: outlook for outlook in outlooks}
     for target in SEASONAL:
         asked = {

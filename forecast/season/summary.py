@@ -115,6 +115,10 @@ class Season:
         return np.interp(POINTS, LEVELS, self.peak)
 
     @property
+    def total_points(self) -> Array:
+        return np.interp(POINTS, LEVELS, self.total)
+
+    @property
     def middle_week(self) -> date:
         return self.weeks[int((self.peak_week.cumsum() >= 0.5).argmax())]
 
