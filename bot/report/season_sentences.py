@@ -21,14 +21,14 @@ CLEARLY_SMALLER = 0.9
 
 def peak(season: Season, words: Words) -> tuple[str, str]:
     """A heading that says when, and a sentence that says how high."""
-    first, last, chance = season.likely_weeks()
+    first, last, _ = season.likely_weeks()
     if in_fives(season.passed) >= PROBABLY_PASSED:
         heading = words("season.passed", chance=words.chance(season.passed))
     elif in_fives(season.passed) >= MAYBE_PASSED:
         heading = words("season.maybe_passed", chance=words.chance(season.passed))
     else:
         key = "season.next" if season.upcoming else "season.ahead"
-        heading = words(key, when=period(first, last, words), chance=words.chance(chance))
+        heading = words(key, when=period(first, last, words))
     low, middle, high = season.peak_points
     key = "season.height" if words.rounded(low) < words.rounded(high) else "season.height_known"
     unit = words(f"short.{season.target}")

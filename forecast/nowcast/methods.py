@@ -116,6 +116,12 @@ def _open_weeks(late: LateSeries, answer: Completed) -> int:
         weeks = int(np.flatnonzero(changing).max(initial=0)) + 1
     else:
         weeks = int(late.incomplete_weeks)
+        if late.estimated:
+            # A publisher may go on giving estimates of weeks that have all but settled.
+            medians = np.expm1(answer.logs[:WINDOW, MEDIAN])[::-1]
+            so_far = late.weeks[answer.shift : answer.shift + WINDOW]
+            changing = ~(medians - so_far <= UNSETTLED * so_far + 0.5)
+            weeks = min(weeks, int(np.flatnonzero(changing).max(initial=0)) + 1)
     counted = np.flatnonzero(np.isfinite(late.weeks))
     weeks = max(weeks, MIN_ROWS, int(counted.min(initial=len(late.weeks))) - answer.shift)
     begun = int(counted.max(initial=WINDOW)) + 1
