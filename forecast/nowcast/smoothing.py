@@ -38,7 +38,10 @@ def toward_the_chain_ladder(found: Inputs, medians: Array) -> Array:
     window = found.window
     level, experience = window.level[:, -1:] + 1, window.experience[:, -1:]
     opinion = smoothed(window.counts[:, -1, :WEEKS], window.shares[:, -1, :WEEKS], level)
-    weight = MOST_WEIGHT * experience / (experience + HALF_VINTAGES) * level / (level + HALF_COUNT)
+    # Assumed delays can show that the network is too low, since few sources are faster than they
+    # are. Only a source's own revisions can show that it is too high.
+    evidence = np.where(opinion > medians, 1, experience / (experience + HALF_VINTAGES))
+    weight = MOST_WEIGHT * evidence * level / (level + HALF_COUNT)
     weight = weight * (found.empty[:, -1:] == 0) * np.isfinite(window.counts[:, -1, :WEEKS])
     return np.asarray(
         weight * np.clip(opinion - medians, -LARGEST_DISAGREEMENT, LARGEST_DISAGREEMENT)
