@@ -19,10 +19,12 @@ GROWTH_STEP, GROWTH_KEPT, SCATTER, LEVEL_VARIANCE = 0.08, 0.75, 0.03, 25.0
 # The error of the chain ladder for a week that is nearly all missing, and how it falls with the
 # share that is missing. A slow week of data entry slows every lag, so lags err together. Tuned.
 LADDER_ERROR, ERROR_POWER, LAG_CORRELATION = 0.2, 1.5, 0.9
+# The same error while the delays are only assumed. It fades as the source's own revisions arrive.
+ASSUMED_ERROR = 1.0
 # Cases that are imagined at the recent level, so that a week with nothing in yet is not zero.
 IMAGINED = 2.0
-# The most that this opinion weighs, and the vintages and the weekly count that get half of that.
-MOST_WEIGHT, HALF_VINTAGES, HALF_COUNT = 0.7, 2.0, 100.0
+# The most that this opinion weighs, and the weekly count that gets half of that.
+MOST_WEIGHT, HALF_COUNT = 0.7, 100.0
 # A disagreement beyond this, in logs, is a fault in the reports that only the network knows of.
 LARGEST_DISAGREEMENT = 0.5
 
@@ -37,23 +39,22 @@ def toward_the_chain_ladder(found: Inputs, medians: Array) -> Array:
     """How far to move the network's `medians` of the newest `WEEKS` weeks, in logs."""
     window = found.window
     level, experience = window.level[:, -1:] + 1, window.experience[:, -1:]
-    opinion = smoothed(window.counts[:, -1, :WEEKS], window.shares[:, -1, :WEEKS], level)
-    # Assumed delays can show that the network is too low, since few sources are faster than they
-    # are. Only a source's own revisions can show that it is too high.
-    evidence = np.where(opinion > medians, 1, experience / (experience + HALF_VINTAGES))
-    weight = MOST_WEIGHT * evidence * level / (level + HALF_COUNT)
-    weight = weight * (found.empty[:, -1:] == 0) * np.isfinite(window.counts[:, -1, :WEEKS])
+    counts, shares = window.counts[:, -1, :WEEKS], window.shares[:, -1, :WEEKS]
+    error = np.hypot(LADDER_ERROR, ASSUMED_ERROR / (1 + experience) ** 2)
+    opinion = smoothed(counts, shares, level, error)
+    weight = MOST_WEIGHT * level / (level + HALF_COUNT)
+    weight = weight * (found.empty[:, -1:] == 0) * np.isfinite(counts)
     return np.asarray(
         weight * np.clip(opinion - medians, -LARGEST_DISAGREEMENT, LARGEST_DISAGREEMENT)
     )
 
 
-def smoothed(counts: Array, shares: Array, level: Array) -> Array:
+def smoothed(counts: Array, shares: Array, level: Array, ladder_error: Array) -> Array:
     """The final weeks in logs, from `counts` that are `shares` of them, near a weekly `level`."""
     shares = np.maximum(shares, 0.01)
     missing = 1 - np.minimum(shares, 1 / shares)
     scaled = np.log1p((counts + IMAGINED * missing) / (shares + IMAGINED * missing / level))
-    error = LADDER_ERROR * missing**ERROR_POWER
+    error = ladder_error * missing**ERROR_POWER
     chance = np.where(np.isfinite(scaled), missing / shares / level, 1e6)
     noise = error[:, :, None] * error[:, None] * LAG_CORRELATION**_APART
     noise += np.eye(WEEKS) * chance[..., None]
