@@ -44,7 +44,8 @@ def fill_history(project: Path) -> None:
         today = [outlook for _, outlook in archive.current().values()]
         pictures = {note.id: notes.pictures(store, note) for note in written}
         for back in range(1, (settings.site.history_days or 0) // 7 + 1):
-            day, files = DAY - timedelta(weeks=back), {}
+            day = DAY - timedelta(weeks=back)
+            files: dict[str, bytes] = {}
             for kind, lean in ((kind, lean) for kind in KINDS for lean in (False, True)):
                 if 7 * back <= KEEP_DAYS if lean else (kind, day) not in archive.paths:
                     own = [o for o in today if settings.forecast.is_lean(o.region) == lean]

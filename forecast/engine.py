@@ -127,7 +127,7 @@ def _outlooks(known: Known, query: Query, mapper: Mapper) -> list[Outlook]:
 
     headline = HEADLINE if HEADLINE in shown else next(iter(shown))
     unguided = scenarios.by_renewal(options) if query.scenarios and not guided else None
-    result = []
+    result: list[Outlook] = []
     with _one_thread():
         for region_id in asked:
             own = {model_id: answers[model_id][region_id] for model_id in shown}

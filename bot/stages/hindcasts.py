@@ -1,6 +1,6 @@
 """What the season's outlook said, or would have said, at this point of each past season."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -48,7 +48,8 @@ def with_hindcasts(
     found: dict[str, list[Hindcast]] = {key: [] for key in asked}
     for day, then in zip(days, recomputed, strict=True):
         issued = _issued(archive, day)
-        for key, season in ({o.region: o.season for o in then if o.season} | issued).items():
+        seasons = {o.region: o.season for o in then if o.season} | issued
+        for key, season in seasons.items():
             if key in asked and (own := _beside_outcome(season, regions[key], key in issued)):
                 found[key].append(own)
     return [
@@ -67,7 +68,7 @@ def _as_final_before_revisions(table: pd.DataFrame, days: Sequence[date]) -> pd.
     return table.assign(**{name: table[name].mask(whole) for name in OPEN_WEEKS if name in table})
 
 
-def _issued(archive: Archive, day: date) -> Mapping[str, Season]:
+def _issued(archive: Archive, day: date) -> dict[str, Season]:
     paths = archive.paths.get(("issued", day), [])
     return {o.region: o.season for path in paths for o in archive.read(path) if o.season}
 

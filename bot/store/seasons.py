@@ -19,7 +19,7 @@ def encode(season: Season) -> dict[str, Any]:
 
 
 def decode(record: Mapping[str, Any]) -> Season:
-    parts = {
+    parts: dict[str, Any] = {
         "weeks_above": {name: np.array(x, float) for name, x in record["weeks_above"].items()},
         "beds": {
             target: PeakBeds(**_revived(own, arrays=("patients",)))

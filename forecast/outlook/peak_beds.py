@@ -75,7 +75,7 @@ def with_beds(
         )
         if target == "icu" and capacity and (own or options.is_given("icu_share")):
             shares = share * rng.lognormal(0, spread, (len(exposure), 1))
-            patients = rng.poisson(shares * exposure[:, 1 - horizons.start :]) * 1.0
+            patients = rng.poisson(shares * exposure[:, 1 - horizons.start :]).astype(float)
             if "icu" in headline:
                 patients[:, :WEEKS] = by_rank(headline["icu"][-WEEKS:], patients[:, :WEEKS])
             saturation = {

@@ -74,7 +74,7 @@ class Climatology:
 
     def usual_at(self, row: int, horizons: Array) -> Array:
         year = np.append(self.usual[row], self.usual[row, 0])
-        return np.interp(horizons % YEAR, np.linspace(0, YEAR, 53), year)
+        return np.asarray(np.interp(horizons % YEAR, np.linspace(0, YEAR, 53), year))
 
 
 def climatology(series: Sequence[Weeks]) -> Climatology:
@@ -91,7 +91,7 @@ def climatology(series: Sequence[Weeks]) -> Climatology:
     rest = logs - shape @ _WEEK.T
     # A series with no week that counts still has a level: its latest.
     level = _mean(rest, weights + 1e-4 * seen * 0.9**_AGES)
-    departures = np.where(counted, rest - _smoothed(rest, counted * 1.0, TREND_SMOOTH), np.nan)
+    departures = np.where(counted, rest - _smoothed(rest, counted.astype(float), TREND_SMOOTH), np.nan)
 
     # The usual year was fitted to these very years, which uses up one of them.
     free = np.maximum(years - 1, 0)

@@ -71,7 +71,7 @@ class Sampler:
 
     def paths(self, row: int, weeks: Weeks, rng: np.random.Generator) -> Paths:
         back = max(BACK, weeks.open_weeks)
-        horizons, known = np.arange(1 - back, LONGEST + 1), back + WEEKS
+        horizons, known = np.arange(1.0 - back, LONGEST + 1), back + WEEKS
         courses, drift = self._candidates(row, horizons, rng), self._drift(row, horizons)
         scatter = self._past.scatter[row] ** 2
 
@@ -92,8 +92,8 @@ class Sampler:
         far += _draws(drift[known:, known:] - effects.T @ effects, scatter, PATHS, rng)
 
         record = np.log(np.nanmax(weeks.counts, initial=0) + SMALL_RECORD)
-        counts = rng.poisson(_counts(far, np.maximum(record, logs.max(axis=1, keepdims=True))))
-        counts = capped(counts * 1.0, np.exp(record), weeks.population or np.nan)
+        drawn = rng.poisson(_counts(far, np.maximum(record, logs.max(axis=1, keepdims=True))))
+        counts = capped(drawn.astype(float), np.exp(record), weeks.population or np.nan)
         alone = _counts(courses + _draws(drift, scatter, CANDIDATES, rng), record)
         return Paths(
             weeks.target, np.hstack([near, counts]), weeks.open_weeks, alone[:, back - BACK :]
