@@ -122,8 +122,8 @@ def _outlooks(known: Known, query: Query, mapper: Mapper) -> list[Outlook]:
         for part in ([asked] if model.pooled and asked else _parts(asked))
     ]
     answers: dict[str, Predictions] = {model_id: {} for model_id in fitted}
-    for task, result in zip(tasks, mapper(partial(_predict, options), tasks), strict=True):
-        answers[task[0].id].update(result)
+    for task, answer in zip(tasks, mapper(partial(_predict, options), tasks), strict=True):
+        answers[task[0].id].update(answer)
 
     headline = HEADLINE if HEADLINE in shown else next(iter(shown))
     unguided = scenarios.by_renewal(options) if query.scenarios and not guided else None

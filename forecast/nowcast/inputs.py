@@ -39,6 +39,8 @@ CALMEST, UNREVISED_ERROR = 0.12, 0.2
 SECOND_DIFFERENCE = 1.95
 # The chain ladder is judged by what it said of a week this many vintages later.
 JUDGED_AFTER, ERROR_MEMORY = 3, 0.85
+# Its miss, in logs, before it has been judged at all.
+ASSUMED_MISS = 0.2
 # How the names of the inputs that come from past years begin.
 FROM_PAST_YEARS = (
     *("usual", "peer_usual", "last_year", "disagreement"),
@@ -87,6 +89,10 @@ class Inputs:
     # (regions, origins) where reports have stopped, and how many of the newest weeks are empty.
     stalled: Flags
     empty: Indices
+    # The share of what was due for the older weeks that the last vintage lacks, beyond chance.
+    slowed: Array
+    # How far the chain ladder has usually been off for the newest week, in logs.
+    usual_miss: Array
 
 
 def inputs(downloads: Downloads, origins: Indices) -> Inputs:
@@ -120,7 +126,9 @@ def inputs(downloads: Downloads, origins: Indices) -> Inputs:
     found = _reported(window, counts, peers)
     found |= _estimated(window, estimates, errors, peers)
     found |= _by_lag("pace", _log_ratio(quick_now, slow_now, 0.01) * 4, range(3))
-    found |= _revisions(downloads.counts, np.sqrt(quick * slow), ordinary, origins, window, peers)
+    counts, shares = downloads.counts[..., :8], np.sqrt(quick * slow)[..., :8]
+    added, due = (own[:, origins] for own in _added_and_due(counts, shares, ordinary))
+    found |= _revisions(counts, shares, ordinary, origins, window, peers, (added, due))
     found |= _stall(stalls, origins, waited)
     found |= _season(downloads, origins, window, peers)
     declared = downloads.incomplete_weeks[:, None]
@@ -137,6 +145,8 @@ def inputs(downloads: Downloads, origins: Indices) -> Inputs:
         window,
         stalls.stalled[:, origins],
         stalls.empty[:, origins],
+        _shortfall(added.sum(axis=-1), due.sum(axis=-1)),
+        ASSUMED_MISS * np.exp(found["error_0"]),
     )
 
 
@@ -231,20 +241,34 @@ def _estimated(window: Window, estimates: Array, errors: Array, peers: _Peers) -
     }
 
 
-def _revisions(
-    counts: Array, shares: Array, ordinary: Flags, origins: Indices, window: Window, peers: _Peers
-) -> dict[str, Array]:
-    """What the last vintage added against what was due, and how the chain ladder has erred."""
-    counts, shares = counts[..., :8], shares[..., :8]
+def _added_and_due(counts: Array, shares: Array, ordinary: Flags) -> tuple[Array, Array]:
+    """What each vintage added at lag 1, at lag 2 and at older lags, and what was expected."""
     last = np.where(ordinary[..., None], earlier(counts), np.nan)
     due = last[..., :-1] * np.maximum(earlier(shares[..., 1:] / shares[..., :-1]) - 1, 0)
     added = np.maximum(counts[..., 1:] - last[..., :-1], 0)
-    added, due, last_now = added[:, origins], due[:, origins], last[:, origins]
     older = [x[..., 2:].sum(axis=-1, keepdims=True) for x in (added, due)]
     added, due = (
         np.dstack([x[..., :2], rest]) for x, rest in zip((added, due), older, strict=True)
     )
+    return added, due
 
+
+def _shortfall(added: Array, due: Array) -> Array:
+    return known_or_zero(1 - (added + 2 * np.sqrt(due) + 1) / (due + 1)).clip(0)
+
+
+def _revisions(
+    counts: Array,
+    shares: Array,
+    ordinary: Flags,
+    origins: Indices,
+    window: Window,
+    peers: _Peers,
+    entered: tuple[Array, Array],
+) -> dict[str, Array]:
+    """What the last vintage added against what was due, and how the chain ladder has erred."""
+    added, due = entered
+    last_now = np.where(ordinary[..., None], earlier(counts), np.nan)[:, origins]
     scaled = counts / shares
     said = earlier(np.where(ordinary[..., None], scaled[..., :3], np.nan), JUDGED_AFTER)
     missed = squash(_log_ratio(scaled[..., JUDGED_AFTER : JUDGED_AFTER + 3], said, 3.0))
@@ -252,7 +276,7 @@ def _revisions(
     weight = fading_sum(judged.astype(float), ERROR_MEMORY)[:, origins]
     bias = fading_sum(missed * judged, ERROR_MEMORY)[:, origins] / (weight + 1)
     size = fading_sum(np.abs(missed) * judged, ERROR_MEMORY)[:, origins]
-    size = np.log((size + 0.2) / (weight + 1) / 0.2)
+    size = np.log((size + ASSUMED_MISS) / (weight + 1) / ASSUMED_MISS)
     now = counts[:, origins]
     moving = (window.shift == 0)[..., None]
     return {

@@ -21,10 +21,14 @@ GROWTH_STEP, GROWTH_KEPT, SCATTER, LEVEL_VARIANCE = 0.08, 0.75, 0.03, 25.0
 LADDER_ERROR, ERROR_POWER, LAG_CORRELATION = 0.2, 1.5, 0.9
 # The same error while the delays are only assumed. It fades as the source's own revisions arrive.
 ASSUMED_ERROR = 1.0
+# Data entry has clearly slowed when the older weeks gain this much less than was due. The newest
+# counts then say little, and the chain ladder's error grows to this. Both assumed.
+CLEARLY_SLOWED, SLOWED_ERROR = 1 / 3, 2.7
 # Cases that are imagined at the recent level, so that a week with nothing in yet is not zero.
 IMAGINED = 2.0
-# The most that this opinion weighs, and the weekly count that gets half of that.
-MOST_WEIGHT, HALF_COUNT = 0.7, 100.0
+# This opinion weighs half when the chain ladder has usually missed by this much in logs, and half
+# again at this weekly count. Tuned.
+HALF_MISS, HALF_COUNT = 0.3, 100.0
 # A disagreement beyond this, in logs, is a fault in the reports that only the network knows of.
 LARGEST_DISAGREEMENT = 0.5
 
@@ -37,16 +41,20 @@ _PRIOR = LEVEL_VARIANCE + _SUMMED @ _GROWTH @ _SUMMED.T
 
 def toward_the_chain_ladder(found: Inputs, medians: Array) -> Array:
     """How far to move the network's `medians` of the newest `WEEKS` weeks, in logs."""
-    window = found.window
+    window, empty = found.window, found.empty[:, -1:]
     level, experience = window.level[:, -1:] + 1, window.experience[:, -1:]
     counts, shares = window.counts[:, -1, :WEEKS], window.shares[:, -1, :WEEKS]
-    error = np.hypot(LADDER_ERROR, ASSUMED_ERROR / (1 + experience) ** 2)
-    opinion = smoothed(counts, shares, level, error)
-    weight = MOST_WEIGHT * level / (level + HALF_COUNT)
-    weight = weight * (found.empty[:, -1:] == 0) * np.isfinite(counts)
-    return np.asarray(
-        weight * np.clip(opinion - medians, -LARGEST_DISAGREEMENT, LARGEST_DISAGREEMENT)
-    )
+    slowed = np.minimum(found.slowed[:, -1:] / CLEARLY_SLOWED, 1)
+    error = np.hypot(ASSUMED_ERROR / (1 + experience) ** 2, SLOWED_ERROR * slowed)
+    entered = np.where(empty > _LAGS, np.nan, counts)
+    disagreement = smoothed(entered, shares, level, np.hypot(LADDER_ERROR, error)) - medians
+
+    weight = level / (level + HALF_COUNT) / (1 + (found.usual_miss[:, -1:] / HALF_MISS) ** 2)
+    # The network can take a slow week of data entry for a fall.
+    weight = np.where(disagreement > 0, np.maximum(weight, slowed), weight)
+    # After more than one empty week, the smoother has nothing recent to go by.
+    weight = weight * (empty <= 1) * np.isfinite(counts)
+    return np.asarray(weight * disagreement.clip(-LARGEST_DISAGREEMENT, LARGEST_DISAGREEMENT))
 
 
 def smoothed(counts: Array, shares: Array, level: Array, ladder_error: Array) -> Array:

@@ -91,7 +91,9 @@ def climatology(series: Sequence[Weeks]) -> Climatology:
     rest = logs - shape @ _WEEK.T
     # A series with no week that counts still has a level: its latest.
     level = _mean(rest, weights + 1e-4 * seen * 0.9**_AGES)
-    departures = np.where(counted, rest - _smoothed(rest, counted.astype(float), TREND_SMOOTH), np.nan)
+    departures = np.where(
+        counted, rest - _smoothed(rest, counted.astype(float), TREND_SMOOTH), np.nan
+    )
 
     # The usual year was fitted to these very years, which uses up one of them.
     free = np.maximum(years - 1, 0)
