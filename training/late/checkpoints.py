@@ -32,7 +32,7 @@ FAMILIES = {
     "covid-weekly": 0.7,
     "covid-daily": 1.0,
     "beds": 0.3,
-    "simulated": 0.6,
+    "simulated": 2.0,
 }
 # A family with this many weeks of all its regions gets half its share, so that a few are not
 # learned by heart. The same goes for one table of real downloads, and its examples.
