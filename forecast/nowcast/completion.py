@@ -44,10 +44,11 @@ def final_counts(downloads: Downloads, today: date, ahead: Indices) -> list[Comp
     window = found.window
     last = ahead + window.shift[:, 0]
     logs = log_quantiles(found, networks, np.arange(1 - WINDOW, last.max() + 1))
-    newest_first = logs[:, WINDOW - 1 :: -1][:, : smoothing.WEEKS]
+    smoothed_until = WINDOW + smoothing.AHEAD
+    newest_first = logs[:, WINDOW - smoothing.BACK : smoothed_until][:, ::-1]
     moves = smoothing.toward_the_chain_ladder(found, newest_first[..., MEDIAN])
     newest_first += moves[..., None]
-    logs[:, WINDOW:] += moves[:, :1, None]
+    logs[:, smoothed_until:] += moves[:, :1, None]
     return [
         Completed(
             logs=logs[row, : WINDOW + last[row]],

@@ -3,7 +3,8 @@
 The network learned that delays are often erratic, and so it makes too little of a large place's
 own regular revisions. The chain ladder makes too much of them. Their mean does better than either.
 
-The smoother is Gaussian process regression on log(1 + count). Arrays are (regions, lags).
+The smoother is Gaussian process regression on log(1 + count). Arrays are (regions, lags), where
+the first `AHEAD` lags are negative: the weeks to come, into which it carries the recent growth.
 """
 
 import numpy as np
@@ -12,7 +13,7 @@ from forecast.data.region import Array
 from forecast.nowcast.inputs import Inputs
 from forecast.stats.regression import known_or_zero
 
-WEEKS = 10
+AHEAD, BACK = 4, 10
 # Weekly growth in logs changes by this much a week and keeps this share of itself (tuned). A week
 # scatters around its trend by this much beyond chance, and the level is unknown (assumed).
 GROWTH_STEP, GROWTH_KEPT, SCATTER, LEVEL_VARIANCE = 0.08, 0.75, 0.03, 25.0
@@ -30,20 +31,21 @@ IMAGINED = 2.0
 # again at this weekly count. Tuned.
 HALF_MISS, HALF_COUNT = 0.3, 100.0
 # A disagreement beyond this, in logs, is a fault in the reports that only the network knows of.
-LARGEST_DISAGREEMENT = 0.5
+LARGEST_DISAGREEMENT = 0.7
 
-_LAGS = np.arange(WEEKS)
+_LAGS = np.arange(-AHEAD, BACK)
+_SAME = np.eye(len(_LAGS))
 _APART = np.abs(_LAGS[:, None] - _LAGS)
-_SUMMED = np.triu(np.ones((WEEKS, WEEKS)))
+_SUMMED = np.triu(np.ones_like(_SAME))
 _GROWTH = GROWTH_STEP**2 / (1 - GROWTH_KEPT**2) * GROWTH_KEPT**_APART
 _PRIOR = LEVEL_VARIANCE + _SUMMED @ _GROWTH @ _SUMMED.T
 
 
 def toward_the_chain_ladder(found: Inputs, medians: Array) -> Array:
-    """How far to move the network's `medians` of the newest `WEEKS` weeks, in logs."""
+    """How far to move the network's `medians` at each lag, in logs."""
     window, empty = found.window, found.empty[:, -1:]
     level, experience = window.level[:, -1:] + 1, window.experience[:, -1:]
-    counts, shares = window.counts[:, -1, :WEEKS], window.shares[:, -1, :WEEKS]
+    counts, shares = (own[:, -1, _LAGS.clip(0)] for own in (window.counts, window.shares))
     slowed = np.minimum(found.slowed[:, -1:] / CLEARLY_SLOWED, 1)
     error = np.hypot(ASSUMED_ERROR / (1 + experience) ** 2, SLOWED_ERROR * slowed)
     entered = np.where(empty > _LAGS, np.nan, counts)
@@ -65,7 +67,7 @@ def smoothed(counts: Array, shares: Array, level: Array, ladder_error: Array) ->
     error = ladder_error * missing**ERROR_POWER
     chance = np.where(np.isfinite(scaled), missing / shares / level, 1e6)
     noise = error[:, :, None] * error[:, None] * LAG_CORRELATION**_APART
-    noise += np.eye(WEEKS) * chance[..., None]
-    prior = _PRIOR + np.eye(WEEKS) * (SCATTER**2 + 1 / level[..., None])
+    noise += _SAME * chance[..., None]
+    prior = _PRIOR + _SAME * (SCATTER**2 + 1 / level[..., None])
     seen = known_or_zero(scaled - np.log(level))[..., None]
     return np.asarray(np.log(level) + (prior @ np.linalg.solve(prior + noise, seen))[..., 0])
