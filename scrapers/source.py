@@ -74,16 +74,12 @@ class Source:
     bulletins: bool = False
     # Sets of headers, any one of which marks a file as this source's.
     signatures: tuple[tuple[str, ...], ...] = ()
-    # Headers that mark a file as another source's, though it has a signature of this one.
-    never_has: tuple[str, ...] = ()
     # Finds today's addresses where neither `url` nor `index` can.
     locate: Callable[["Web", Request], list["Location"]] | None = None
     # Makes the table from what `read` gave for each file, where files cannot stand alone.
     combine: Callable[[Sequence[pd.DataFrame], Request], pd.DataFrame] | None = None
     # Its `as_of` is worked out from a final file, so a real download is better evidence.
     rebuilds_vintages: bool = False
-    # Its files are overwritten in a repository on GitHub, which holds their past versions.
-    versioned: bool = False
     # Each region has a document of its own.
     per_region: bool = False
     # What it counts as a case, where publishers of the same series differ.
@@ -94,6 +90,10 @@ class Source:
     geography: Literal["divisions", "borders"] | None = None
     # What the site says that it counts. Unlike `definition`, it bars no source from standing in.
     counted: str = ""
+    # Headers that mark a file as another source's, though it has a signature of this one.
+    never_has: tuple[str, ...] = ()
+    # Its files are overwritten in a repository on GitHub, which holds their past versions.
+    versioned: bool = False
 
     def declaration(self, operator: Declaration) -> Declaration:
         """The source's defaults under whatever the operator has set."""

@@ -13,7 +13,8 @@ from scrapers.settings import SourceSettings
 def test_the_built_in_names_are_the_promised_ones():
     names = "ministerio wcota jhu who seade infogripe sivep cnes ibge "
     names += "ses-mg pjf pbh ses-sc sesau-ro sesap-rn infodengue sinan "
-    names += "infogripe-criancas infogripe-idades infogripe-limiares infogripe-virus"
+    names += "infogripe-criancas infogripe-idades infogripe-limiares infogripe-virus "
+    names += "regioes-de-saude ibge-malhas"
     assert set(BUILT_IN) == set(names.split())
     assert all(describe(SourceSettings(name=name)).publisher for name in BUILT_IN)
 

@@ -154,7 +154,7 @@ def test_the_demo_shows_a_correction_an_alert_and_both_kinds_of_forecast(folder)
 def test_the_answer_is_on_the_first_screen_and_the_page_is_light(visit, folder):
     page = visit(PAGES[1])
     last = page.locator(".verdict").last.bounding_box()
-    assert page.locator(".verdict").count() == 3 and last["y"] + last["height"] < 667
+    assert page.locator(".verdict").count() == 4 and last["y"] + last["height"] < 667
     assert page.evaluate("document.body.scrollHeight") < 5 * 667
     own = page.evaluate(
         "[...document.querySelectorAll('script[src], [rel=stylesheet]')].map(e => e.src || e.href)"

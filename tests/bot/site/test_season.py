@@ -63,7 +63,8 @@ def items(site, path):
 
 
 def test_the_first_screen_gives_the_level_the_direction_as_a_number_and_the_beds(site):
-    level, direction, beds = cards(site, "BAD")
+    level, direction, peak, beds = cards(site, "BAD")
+    assert "peak" in peak
     assert "very high" in level and "Above the usual for the time of year" in level
     assert re.search(r"\d+% chance", direction)
     assert re.match(r"ICU: estimated demand of [\d,]+ to [\d,]+ beds", beds) and "rough" in beds
@@ -234,5 +235,8 @@ def test_a_late_series_that_vanishes_is_no_good_news(project):
     assert p.archive.current()["A"][1].saturation["ensemble"] < 0.05
     assert not soup(p.public / "en/index.html").select(".risk-low")
     (card,) = cards(p, "A")
-    assert "In the week to 11 Apr" in card and "stop in reporting" in card
-    assert "in doubt" in p.text("en/index.html")
+    assert card.startswith("Reports have stopped") and "ended on 11 Apr" in card
+    assert "% chance" not in card and "reports stopped" in p.text("en/index.html")
+    # The files get the same forecast, which does not start from the empty weeks.
+    rows = pd.read_csv(p.public / "data/forecasts.csv").query("model_id == 'ensemble'")
+    assert rows.query("target == 'cases' and output_type_id == 0.5")["value"].min() > 100

@@ -11,7 +11,7 @@ DAY = date(2026, 3, 14)
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    table = seasonal(years=5, now=1.5, until=DAY)
+    table = seasonal(years=6, now=1.5, until=DAY)
     table = table.assign(icu=(table["new_cases"] / 10).round(), icu_beds=60)
     young = seasonal("B", until=DAY).tail(40)
     own = Project(

@@ -28,7 +28,9 @@ def test_unchanged_repeats_the_estimate_where_the_baseline_repeats_an_older_coun
         cases_estimate_high=1.25 * estimate,
     )
     assert quantile(table, "baseline")[2] == 1400
-    assert quantile(table, "unchanged")[2] == pytest.approx(2500, rel=0.01)
+    nowcast = quantile(table, "ensemble")[0]
+    assert 1400 < nowcast < 2500
+    assert quantile(table, "unchanged")[2] == pytest.approx(nowcast, rel=0.01)
 
 
 def test_old_swings_widen_the_baseline_but_not_unchanged():

@@ -45,7 +45,8 @@ def test_a_season_worse_than_any_on_record_is_forecast_to_pass_it():
 
 
 def test_after_the_peak_it_has_passed_and_near_the_end_the_next_season_is_shown():
-    after = outlook(seasonal(until=JULY), JULY).season
+    june = date(2026, 6, 27)
+    after = outlook(seasonal(until=june), june).season
     assert after.passed > 0.95 and not after.upcoming
     assert after.peak_points[0] == after.peak_points[2]
     october = date(2026, 10, 31)
