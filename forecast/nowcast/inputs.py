@@ -93,6 +93,8 @@ class Inputs:
     slowed: Array
     # How far the chain ladder has usually been off for the newest week, in logs.
     usual_miss: Array
+    # By lag, the publisher's estimates that can be used.
+    estimates: Array
 
 
 def inputs(downloads: Downloads, origins: Indices) -> Inputs:
@@ -147,6 +149,7 @@ def inputs(downloads: Downloads, origins: Indices) -> Inputs:
         stalls.empty[:, origins],
         _shortfall(added.sum(axis=-1), due.sum(axis=-1)),
         ASSUMED_MISS * np.exp(found["error_0"]),
+        estimates,
     )
 
 

@@ -20,18 +20,22 @@ GROWTH_STEP, GROWTH_KEPT, SCATTER, LEVEL_VARIANCE = 0.08, 0.75, 0.03, 25.0
 # The error of the chain ladder for a week that is nearly all missing, and how it falls with the
 # share that is missing. A slow week of data entry slows every lag, so lags err together. Tuned.
 LADDER_ERROR, ERROR_POWER, LAG_CORRELATION = 0.2, 1.5, 0.9
-# The same error while the delays are only assumed. It fades as the source's own revisions arrive.
-ASSUMED_ERROR = 1.0
-# Data entry has clearly slowed when the older weeks gain this much less than was due. The newest
-# counts then say little, and the chain ladder's error grows to this. Both assumed.
-CLEARLY_SLOWED, SLOWED_ERROR = 1 / 3, 2.7
+# The same error while the source has no revisions, and the delays are only assumed or are those
+# that the publisher's estimate implies. Both fade as revisions arrive.
+ASSUMED_ERROR, PUBLISHERS_ERROR = 1.0, 0.4
+# Data entry has clearly slowed when the older weeks gain this much less than was due, and the
+# newest has under this share of its due. The chain ladder's error then grows to this. Assumed.
+CLEARLY_SLOWED, LOW_NEWEST, SLOWED_ERROR = 1 / 3, 0.3, 2.7
 # Cases that are imagined at the recent level, so that a week with nothing in yet is not zero.
 IMAGINED = 2.0
 # This opinion weighs half when the chain ladder has usually missed by this much in logs, and half
 # again at this weekly count. Tuned.
 HALF_MISS, HALF_COUNT = 0.3, 100.0
+# Its least weight where it rests on the publisher's estimate and no revision has been seen.
+PUBLISHERS_WEIGHT = 0.7
 # A disagreement beyond this, in logs, is a fault in the reports that only the network knows of.
-LARGEST_DISAGREEMENT = 0.7
+# With no revisions the network knows less of them, and this much more is allowed. Tuned.
+LARGEST_DISAGREEMENT, MORE_IF_UNREVISED = 0.45, 0.25
 
 _LAGS = np.arange(-AHEAD, BACK)
 _SAME = np.eye(len(_LAGS))
@@ -44,19 +48,40 @@ _PRIOR = LEVEL_VARIANCE + _SUMMED @ _GROWTH @ _SUMMED.T
 def toward_the_chain_ladder(found: Inputs, medians: Array) -> Array:
     """How far to move the network's `medians` at each lag, in logs."""
     window, empty = found.window, found.empty[:, -1:]
-    level, experience = window.level[:, -1:] + 1, window.experience[:, -1:]
+    level, unrevised = window.level[:, -1:] + 1, 1 / (1 + window.experience[:, -1:])
     counts, shares = (own[:, -1, _LAGS.clip(0)] for own in (window.counts, window.shares))
-    slowed = np.minimum(found.slowed[:, -1:] / CLEARLY_SLOWED, 1)
-    error = np.hypot(ASSUMED_ERROR / (1 + experience) ** 2, SLOWED_ERROR * slowed)
-    entered = np.where(empty > _LAGS, np.nan, counts)
-    disagreement = smoothed(entered, shares, level, np.hypot(LADDER_ERROR, error)) - medians
+    slowed = _slowed(found.slowed[:, -1:], counts[:, [AHEAD]], shares[:, [AHEAD]] * level)
+
+    implied = _implied_shares(counts, shares, found.estimates[:, -1])
+    estimated = np.isfinite(implied[:, [AHEAD]])
+    shares = np.where(
+        np.isfinite(implied), shares * (implied / shares.clip(0.01)) ** unrevised, shares
+    )
+    first_error = np.where(estimated, PUBLISHERS_ERROR, ASSUMED_ERROR) * unrevised**2
+    error = np.sqrt(LADDER_ERROR**2 + first_error**2 + (SLOWED_ERROR * slowed) ** 2)
+    disagreement = smoothed(np.where(empty > _LAGS, np.nan, counts), shares, level, error) - medians
 
     weight = level / (level + HALF_COUNT) / (1 + (found.usual_miss[:, -1:] / HALF_MISS) ** 2)
+    weight = np.maximum(weight, PUBLISHERS_WEIGHT * estimated * unrevised)
     # The network can take a slow week of data entry for a fall.
     weight = np.where(disagreement > 0, np.maximum(weight, slowed), weight)
     # After more than one empty week, the smoother has nothing recent to go by.
     weight = weight * (empty <= 1) * np.isfinite(counts)
-    return np.asarray(weight * disagreement.clip(-LARGEST_DISAGREEMENT, LARGEST_DISAGREEMENT))
+    largest = LARGEST_DISAGREEMENT + MORE_IF_UNREVISED * unrevised
+    return np.asarray(weight * disagreement.clip(-largest, largest))
+
+
+def _slowed(shortfall: Array, newest: Array, due: Array) -> Array:
+    """From 0 to 1: how clearly the last week of data entry was a slow one."""
+    is_low = (2 - known_or_zero(newest / (due + 1e-9)) / LOW_NEWEST).clip(0, 1)
+    return np.asarray(np.minimum(shortfall / CLEARLY_SLOWED, 1) * is_low)
+
+
+def _implied_shares(counts: Array, shares: Array, estimates: Array) -> Array:
+    """The share of each week that is in if the publisher is right; NaN where it has no estimate."""
+    last = estimates.shape[1] - 1
+    estimates = np.where(last >= _LAGS, estimates[:, _LAGS.clip(0, last)], np.nan)
+    return np.asarray(((counts + IMAGINED * shares) / (estimates + IMAGINED)).clip(0.01, 1))
 
 
 def smoothed(counts: Array, shares: Array, level: Array, ladder_error: Array) -> Array:

@@ -149,7 +149,7 @@ def test_srag_publishes_a_city_from_the_line_list(preset, shared, tmp_path_facto
     text = page_text(preset("srag", "2022-04-02", inbox=inbox) / "en/regions/3136702/index.html")
     # It has the day on which each case was entered, but not the day of each outcome.
     cases, deaths = text.split(" Deaths ", 1)
-    assert "from the size of past revisions" in cases and "They are left out" in deaths
+    assert "from the size of past revisions" in cases and "common in surveillance" in deaths
 
 
 @pytest.mark.parametrize(

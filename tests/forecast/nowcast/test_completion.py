@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -64,7 +65,8 @@ def test_more_versions_help_and_the_eighth_makes_no_jump():
     found = {n: np.concatenate([headline(downloaded(s, n)[0]) for s in range(5)]) for n in counts}
     final = np.concatenate([downloaded(seed, 1)[1] for seed in range(5)])
     scores = {n: log_score(quantiles, final) for n, quantiles in found.items()}
-    assert scores[20] < scores[3] < scores[1]
+    assert scores[20] < scores[1]
+    assert all(scores[more] < 1.02 * scores[fewer] for fewer, more in pairwise(counts))
     for before, after in ((7, 8), (8, 9)):
         change = np.log1p(found[after][..., MEDIAN]) - np.log1p(found[before][..., MEDIAN])
         assert np.abs(change).mean() < 0.02

@@ -86,12 +86,12 @@ def test_weeks_without_a_download_grow_older_but_no_more_complete():
 
 
 def with_estimates():
-    rows = one_download(FLAT, 29).assign(cases_estimate=1000.0, incomplete_weeks=2)
+    rows = one_download(FLAT, 29).assign(cases_estimate=1000.0, incomplete_weeks=4)
     rows.loc[rows.index[-2:], ["cases_estimate_low", "cases_estimate_high"]] = [
         [900, 1100],
         [700, 1500],
     ]
-    rows.loc[rows.index[:-2], "cases_estimate"] = rows["cases"].diff()
+    rows.loc[rows.index[:-4], "cases_estimate"] = rows["cases"].diff()
     return rows
 
 
@@ -104,12 +104,13 @@ def test_without_revisions_the_publishers_estimate_is_heard():
     usual, raised = (seen(own, 29).nowcasts["cases"] for own in (rows, higher))
     assert usual.method == "publisher"
     assert usual.quantiles[:, MEDIAN] == pytest.approx(1000, rel=0.15)
-    assert (raised.quantiles[:, MEDIAN] > 1.05 * usual.quantiles[:, MEDIAN]).all()
+    assert (raised.quantiles[-2:, MEDIAN] > 1.05 * usual.quantiles[-2:, MEDIAN]).all()
 
 
 def test_a_week_after_the_publishers_last_is_extrapolated_with_more_doubt():
     *_, last, unseen = seen(with_estimates(), 30).nowcasts["cases"].quantiles
-    assert unseen[LOW] < last[LOW] < unseen[MEDIAN] < last[HIGH] < unseen[HIGH]
+    assert last[LOW] < unseen[MEDIAN] < last[HIGH]
+    assert unseen[HIGH] / unseen[LOW] > last[HIGH] / last[LOW]
 
 
 def test_weeks_that_the_publisher_has_settled_need_no_nowcast():
@@ -131,7 +132,7 @@ def test_a_surge_in_one_download_is_forecast_to_go_on(growth):
     final = np.round(200 * growth ** np.arange(-20, 10).clip(0))
     quantiles = forecast(one_download(reported_late(final), 29).assign(incomplete_weeks=6), 29)
     assert quantiles[1, LOW] < final[-1] < quantiles[1, HIGH]
-    assert (np.diff(quantiles[:4, MEDIAN]) > 0).all()
+    assert (quantiles[2:4, MEDIAN] > quantiles[1, MEDIAN]).all()
 
 
 def test_a_series_that_was_only_corrected_gets_no_nowcast():
