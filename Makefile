@@ -38,7 +38,10 @@ bench: .venv/.dev $(PEER)/.done
 
 accuracy: .venv/.dev
 	$(ACCURACY) --calibration
+	$(ACCURACY) --first-day counts
+	$(ACCURACY) --first-day estimate
 	$(ACCURACY) --alone
+	$(BIN)/python -m benchmarks.season $(SHARED)
 	$(BIN)/python -m benchmarks.rivals $(SHARED)
 	$(BIN)/python -m benchmarks.left_out $(SHARED)
 	$(BIN)/python -m benchmarks.other_data $(SHARED)

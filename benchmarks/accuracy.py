@@ -32,7 +32,7 @@ ALONE = {"dengue": 5200, "flusight-2024-25": 12, "brazil": 12}
 # The late-reported benchmarks from one download: with its counts only, or its estimates too.
 FIRST_DAY = {
     "counts": ("dengue-live", "srag", "dengue-towns-live"),
-    "estimate": ("dengue-live", "dengue-towns-live"),
+    "estimate": ("dengue-towns-live",),
 }
 FIGURES = (
     *("wis_vs_hub", "log_wis_vs_hub", "wis_vs_baseline", "log_wis_vs_baseline"),

@@ -39,6 +39,8 @@ OWN, KEPT, SHIFT = 0.5, 0.65, 3.0
 SLOW, SLOW_WEEKS, WAVE, WAVE_WEEKS, RIPPLE, RIPPLE_WEEKS = 0.5, 70.0, 0.5, 8.0, 0.15, 2.5
 # How much larger the wave is at the usual peak, and the spread in logs of each path's whole drift.
 IN_SEASON, HEAVY_TAILS = 0.3, 0.4
+# A departure of this many standard deviations over this many weeks is a new kind of year. Assumed.
+SURPRISING, LATELY = 2.0, 10
 # The power of the likelihood. Under 1, since weeks are less independent than the model says.
 TEMPERING = 0.5
 # A path may pass the region's record, or this count, by up to this much in logs. Assumed.
@@ -72,7 +74,7 @@ class Sampler:
     def paths(self, row: int, weeks: Weeks, rng: np.random.Generator) -> Paths:
         back = max(BACK, weeks.open_weeks)
         horizons, known = np.arange(1.0 - back, LONGEST + 1), back + WEEKS
-        courses, drift = self._candidates(row, horizons, rng), self._drift(row, horizons)
+        courses = self._candidates(row, horizons, rng)
         scatter = self._past.scatter[row] ** 2
 
         near = _first_weeks(weeks, rng)
@@ -80,6 +82,9 @@ class Sampler:
         logs = np.log(np.hstack([settled, near]) + OFFSET)
         seen = np.flatnonzero(np.isfinite(logs[0]))
         logs = logs[:, seen]
+        lately = seen[-LATELY:]
+        unusual = logs[:, -LATELY:].mean() - courses[:, lately].mean()
+        drift = self._drift(row, horizons, unusual)
         noise = scatter + 1 / gaussian_filter1d(np.exp(logs.mean(axis=0)), 1.5)
         # After this change of basis the weeks seen are independent, each with a variance of 1.
         root = np.linalg.cholesky(drift[np.ix_(seen, seen)] + np.diag(noise))
@@ -121,17 +126,23 @@ class Sampler:
         to_come = -np.tile(filled[:, -104:-52], 2)
         return np.asarray(gaussian_filter1d(np.hstack([filled, to_come]), 1.0, axis=1))
 
-    def _drift(self, row: int, horizons: Array) -> Array:
+    def _drift(self, row: int, horizons: Array, unusual: float) -> Array:
         """Its covariance. With few years on record, the usual year is itself in doubt."""
         past, apart = self._past, np.abs(horizons[:, None] - horizons)
         usual = past.usual[row]
         height = (past.usual_at(row, horizons) - usual.mean()) / (usual.std() + 0.2)
         wave = WAVE * (1 + IN_SEASON * height)
-        parts = SLOW**2 * np.exp(-apart / SLOW_WEEKS) + np.outer(wave, wave) * _matern(
-            apart / WAVE_WEEKS
-        )
         variance = past.sd[row] ** 2 * (1 + 1 / max(past.years[row], 0.3))
-        return np.asarray(variance * parts + RIPPLE**2 * _matern(apart / RIPPLE_WEEKS))
+        slow = SLOW**2 * variance
+        # A season that begins further above the usual than any on record is taken to stay there.
+        # After the peak that says little of the next season.
+        if unusual > 0 and np.diff(past.usual_at(row, np.array([0.0, WEEKS])))[0] > 0:
+            slow = max(slow, unusual**2 - SURPRISING**2 * variance)
+        return np.asarray(
+            slow * np.exp(-apart / SLOW_WEEKS)
+            + variance * np.outer(wave, wave) * _matern(apart / WAVE_WEEKS)
+            + RIPPLE**2 * _matern(apart / RIPPLE_WEEKS)
+        )
 
 
 def by_rank(quantiles: Array, values: Array) -> Array:

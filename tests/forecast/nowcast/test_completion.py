@@ -62,8 +62,8 @@ def test_the_intervals_hold_the_final_counts_under_any_kind_of_reporting(vintage
 
 def test_more_versions_help_and_the_eighth_makes_no_jump():
     counts = (1, 3, 7, 8, 9, 20)
-    found = {n: np.concatenate([headline(downloaded(s, n)[0]) for s in range(5)]) for n in counts}
-    final = np.concatenate([downloaded(seed, 1)[1] for seed in range(5)])
+    found = {n: np.concatenate([headline(downloaded(s, n)[0]) for s in range(12)]) for n in counts}
+    final = np.concatenate([downloaded(seed, 1)[1] for seed in range(12)])
     scores = {n: log_score(quantiles, final) for n, quantiles in found.items()}
     assert scores[20] < scores[1]
     assert all(scores[more] < 1.02 * scores[fewer] for fewer, more in pairwise(counts))
