@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecast import Options
 from forecast.data.targets import published
-from forecast.engine import known_by_calendar, last_news
+from forecast.engine import known_by_calendar, last_update
 from scrapers import read_file
 
 # Forecasts by the weeks from their date to the next peak.
@@ -77,11 +77,13 @@ SURGE_COUNT, SURGE_RATIO = 20, 2
 def held_back(folder: Path, out: Path) -> tuple[str, str, str]:
     """How often the newest value was doubted, and how often that was a real surge's."""
     table = read_file(folder / "table.csv.gz")
-    regions = known_by_calendar(table, last_news(table) or date.max, Options())[0].regions
+    regions = known_by_calendar(table, last_update(table) or date.max, Options())[0].regions
     made = pd.read_csv(out / "forecasts.csv", usecols=["reference_date", "location"], dtype=str)
-    doubts = pd.read_csv(out / "unconfirmed.csv", dtype={"location": str})
-    doubts = doubts[doubts["series"] == "cases"].set_index(["reference_date", "location"])
-    rises = set(doubts.index[doubts["value"] > doubts["confirmed"]])
+    unconfirmed = pd.read_csv(out / "unconfirmed.csv", dtype={"location": str})
+    unconfirmed = unconfirmed[unconfirmed["series"] == "cases"].set_index(
+        ["reference_date", "location"]
+    )
+    rises = set(unconfirmed.index[unconfirmed["value"] > unconfirmed["confirmed"]])
     weeks = {key: published(region, "cases") for key, region in regions.items()}
     tasks = set(zip(made["reference_date"], made["location"], strict=True))
     surges = set()
@@ -90,4 +92,4 @@ def held_back(folder: Path, out: Path) -> tuple[str, str, str]:
         before, week, after = np.r_[weeks[key], np.full(7, np.nan)][[at - 7, at, at + 7]]
         if after >= week >= max(SURGE_COUNT, SURGE_RATIO * before):
             surges.add((day, key))
-    return f"{len(doubts) / len(tasks):.1%}", str(len(surges)), str(len(surges & rises))
+    return f"{len(unconfirmed) / len(tasks):.1%}", str(len(surges)), str(len(surges & rises))

@@ -16,11 +16,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.accuracy import print_header, print_row, scored
 from forecast import backtest
-from forecast.ensemble import editions as shipped
+from forecast.ensemble import weights as shipped
 from scrapers import read_file
-from training import editions, fitting
+from training import checkpoints, fitting
 
-# Each benchmark, and the families of lessons that are withheld for it.
+# Each benchmark, and the families of training examples that are withheld for it.
 WITHHELD = {
     "flusight-2024-25": ("influenza", "srag", "sari"),
     "covid-2024-25": ("covid-weekly", "covid-daily", "beds"),
@@ -36,17 +36,17 @@ def main() -> None:
     shared = parser.parse_args().shared
     threadpool_limits(1)
     with ThreadPoolExecutor() as pool:
-        invented = pool.submit(editions.simulated_lessons)
-        courses = list(editions.courses(shared))
+        invented = pool.submit(checkpoints.simulated_examples)
+        data_sets = list(checkpoints.data_sets(shared))
     print_header("benchmark", "withheld", "rival", "counts", "logs", "cover95")
     for name, families in WITHHELD.items():
         folder = shared / "benchmarks" / name
         dates = json.loads((folder / "benchmark.json").read_text())
         first, last = (date.fromisoformat(dates[key]) for key in ("from", "to"))
-        others = [course for course in courses if course.collection.family not in families]
+        others = [data_set for data_set in data_sets if data_set.collection.family not in families]
 
-        # One network, as of the last edition before the first forecast, answers for every date.
-        known = editions.lessons_until(shipped.edition_for(first), others, invented.result())
+        # One network, as of the last checkpoint before the first forecast, answers for every date.
+        known = checkpoints.examples_until(shipped.checkpoint_for(first), others, invented.result())
         weights = [fitting.fit(known, np.random.default_rng(0))]
         with (
             patch.object(shipped, "networks", return_value=weights),

@@ -17,7 +17,7 @@ from bot.stages import scrape as scraping
 from bot.stages import select_sources
 from bot.stages.select_sources import Dataset
 from bot.store.ledger import Store, locked
-from bot.workers import mapper
+from bot.workers import worker_pool
 from forecast.model import Mapper
 from scrapers import InputError
 from scrapers.web.download import Downloads
@@ -62,25 +62,25 @@ def run(job: Job, publish: bool = True) -> list[str]:
     with _opened(job) as (store, settings):
         how = "" if settings.forecast.disease else ", by [site] disease; [forecast] disease sets it"
         say(f"Disease: {settings.disease}{how}")
-        with mapper(job.workers, job.scheduler) as spread:
+        with worker_pool(job.workers, job.scheduler) as mapper:
             _scrape(job, store, settings)
             inputs = _inputs(job, store, settings)
-            if publish and freshness.stands(store, "site", job.site, inputs, job.today):
+            if publish and freshness.is_current(store, "site", job.site, inputs, job.today):
                 print(f"No news, so the site stands: {job.site / 'index.html'}")
                 return list(store.state("failures", []))
-            snapshot, waiting = _forecast(job, store, settings, spread)
+            snapshot, waiting = _forecast(job, store, settings, mapper)
         failures = _report(store, snapshot)
         if publish:
             _publish(job, store, snapshot)
             # A model that failed is tried again on every run.
             if not waiting and not any(failure.startswith("model ") for failure in failures):
                 inputs, until = _inputs(job, store, settings), _last_unchanged_day(snapshot)
-                freshness.vouch(store, "site", job.site, inputs, job.today, until)
+                freshness.record_build(store, "site", job.site, inputs, job.today, until)
         return failures
 
 
 def _forecast(
-    job: Job, store: Store, settings: Settings, spread: Mapper
+    job: Job, store: Store, settings: Settings, mapper: Mapper
 ) -> tuple["Snapshot", bool]:
     """The project as forecast, and whether the forecast is waiting for a source."""
     from bot.report.project import take_snapshot
@@ -93,8 +93,8 @@ def _forecast(
     for warning in (*data.geography.warnings(settings, data.gaps), *select_sources.oddities(data)):
         say(f"Check: {warning}")
     definitions.note_changes(store, settings, data, job.today)
-    waiting = forecasting.forecast(store, settings, data, job.today, job.rehearsal, spread)
-    forecasting.extend_backtest(store, settings, data, spread)
+    waiting = forecasting.forecast(store, settings, data, job.today, job.rehearsal, mapper)
+    forecasting.extend_backtest(store, settings, data, mapper)
     forecasting.apply_retention(store, settings)
     return take_snapshot(store, settings, data, job.project), waiting
 
@@ -222,8 +222,8 @@ def _publish(job: Job, store: Store, snapshot: "Snapshot") -> None:
     from bot.site.building import build_site
 
     say("Building the site")
-    with mapper(job.workers, label="Writing pages") as spread:
-        build_site(store, snapshot, job.site, spread, job.front)
+    with worker_pool(job.workers, label="Writing pages") as mapper:
+        build_site(store, snapshot, job.site, mapper, job.front)
     if (size := site_size(job.site)) > NEAR_PAGES_LIMIT:
         say(f"Check: the site has {size / 1e6:,.0f} MB, and GitHub Pages takes 1 GB; see keep_days")
     count = len(snapshot.situations)

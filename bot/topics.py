@@ -104,11 +104,11 @@ def _publish_front(
     settings, out = settings.model_copy(update={"site": site}), job.site / front
     inputs = freshness.made_from(job.project, settings.model_dump_json(), parts)
     with locked(job.project) as store:
-        if not freshness.stands(store, "front", out, inputs, job.today):
+        if not freshness.is_current(store, "front", out, inputs, job.today):
             from bot.site.front import Topic, build_front
 
             build_front(job.project, settings, [Topic(*part) for part in parts], out)
-            freshness.vouch(store, "front", out, inputs, job.today)
+            freshness.record_build(store, "front", out, inputs, job.today)
     print(f"The front page: {out / 'index.html'}")
 
 

@@ -20,13 +20,13 @@ CONNECT_SECONDS = 20
 
 
 @contextmanager
-def mapper(
+def worker_pool(
     workers: int = 1, scheduler: str | None = None, label: str = "Fitting"
 ) -> Iterator[Mapper]:
     """An ordered `map` over the chosen workers, with a progress bar on a terminal."""
     if scheduler:
-        with _cluster(scheduler) as spread:
-            yield _with_progress(spread, label)
+        with _cluster(scheduler) as mapper:
+            yield _with_progress(mapper, label)
     elif workers > 1:
         # Forking a process that already has threads can deadlock.
         context = multiprocessing.get_context("spawn")
@@ -54,10 +54,10 @@ def _leave_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _with_progress(spread: Mapper, label: str) -> Mapper:
+def _with_progress(mapper: Mapper, label: str) -> Mapper:
     def tracked(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
         return track(
-            spread(function, items),
+            mapper(function, items),
             description=label,
             total=len(items),
             console=messages,
@@ -82,7 +82,7 @@ def _cluster(address: str) -> Iterator[Mapper]:
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers ({error})") from None
 
-    def spread(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+    def mapper(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
         # Inputs travel inside each task, so the scheduler can rerun what a lost worker held.
         futures = [client.submit(_Call(function, item), pure=False) for item in items]
         return map(result, futures)
@@ -102,7 +102,7 @@ def _cluster(address: str) -> Iterator[Mapper]:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
             raise InputError(f"--scheduler {address}: it has no worker; start one") from None
-        yield spread
+        yield mapper
 
 
 class _Call:

@@ -63,8 +63,10 @@ def forecast_table(
     If every region had stopped reporting by then, the forecast is dated on the last news instead.
     With `weeks`, the result also has sample paths for so many weeks.
     """
-    query = Query(models, options or Options(), from_news=as_of is None, season=True, weeks=weeks)
-    latest = _last_news(table, as_of or date.max)
+    query = Query(
+        models, options or Options(), from_last_update=as_of is None, season=True, weeks=weeks
+    )
+    latest = _last_update(table, as_of or date.max)
     found = engine.outlooks(table, as_of or latest, query, mapper)
     if not found and as_of:
         found = engine.outlooks(table, latest, query, mapper)
@@ -86,7 +88,7 @@ def backtest(
     if every < 1 or last < first:
         raise ValueError("a backtest needs `first` no later than `last` and `every` of 1 or more")
     query = Query(models, options or Options(), scenarios=False, weeks=weeks)
-    truth = Truth(*engine.known_by_calendar(table, _last_news(table, date.max), query.options))
+    truth = Truth(*engine.known_by_calendar(table, _last_update(table, date.max), query.options))
     days = [first + timedelta(step) for step in range(0, (last - first).days + 1, every)]
     # Several days of one week share a reference date when the data are weekly; the last one counts.
     distinct = list({engine.reference_date(table, day): day for day in days}.values())
@@ -125,8 +127,8 @@ class NoData(ValueError):
     """The table holds nothing to forecast from."""
 
 
-def _last_news(table: pd.DataFrame, today: date) -> date:
-    if (latest := engine.last_news(table, today)) is None:
+def _last_update(table: pd.DataFrame, today: date) -> date:
+    if (latest := engine.last_update(table, today)) is None:
         when = "" if today == date.max else f" known by {today}"
         raise NoData(f"the table has no cases, deaths, admissions, icu or ward{when}")
     return latest

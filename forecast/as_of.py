@@ -18,10 +18,10 @@ from boletim.series import (
     THRESHOLDS,
     counts_column,
 )
-from forecast.data.counts import add_up, is_weekly
-from forecast.data.doubts import with_doubts
+from forecast.data.blank_periods import add_up, is_weekly
+from forecast.data.cleaned_region import Cleaner
 from forecast.data.region import Array, Known, Region
-from forecast.data.screening import Screen
+from forecast.data.unconfirmed import with_unconfirmed
 from forecast.nowcast.methods import with_nowcasts
 from forecast.nowcast.triangle import Reports
 from forecast.options import Options
@@ -44,39 +44,42 @@ class Published:
     # target -> the regions in which some value of it was published twice
     revisions: dict[str, dict[str, Reports]]
     incomplete_weeks: dict[str, int]
-    screen: Screen
+    cleaner: Cleaner
 
 
 def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Known:
     """Every region's series from the rows with `date` and `as_of` up to the reference date."""
     found = published_by(table, reference_date, options)
-    regions, screen = found.regions, found.screen
+    regions, cleaner = found.regions, found.cleaner
     for name in TARGETS:
         regions |= with_nowcasts(regions, name, found.revisions[name], found.incomplete_weeks)
-    regions = screen.without_dumps_of_parts(
-        {key: screen.without_faults(region) for key, region in regions.items()}
+    regions = cleaner.without_dumps_of_parts(
+        {key: cleaner.without_faults(region) for key, region in regions.items()}
     )
     held = defaultdict(list)
     for key, column, day, value in options.held:
         held[key].append((column, day, value))
     return Known(
-        reference_date, {key: with_doubts(own, screen, held[key]) for key, own in regions.items()}
+        reference_date,
+        {key: with_unconfirmed(own, cleaner, held[key]) for key, own in regions.items()},
     )
 
 
 def published_by(table: pd.DataFrame, reference_date: date, options: Options) -> Published:
     rows = visible(table, reference_date)
     codes, ids = pd.factorize(rows["region"], sort=True)
-    age, news_age = (_days_before(rows[name], reference_date) for name in ("date", "as_of"))
-    order = np.lexsort((-age, -news_age, codes))
-    age, news_age = age[order], news_age[order]
+    age, publication_age = (_days_before(rows[name], reference_date) for name in ("date", "as_of"))
+    order = np.lexsort((-age, -publication_age, codes))
+    age, publication_age = age[order], publication_age[order]
     columns = {
         name: rows[name].to_numpy(float, na_value=np.nan)[order]
         for name in (*SERIES, "population", "incomplete_weeks", *THRESHOLDS)
         if name in rows
     }
     parents = _parents(rows, codes, order)
-    screen = Screen(reference_date, options.holidays, options.waivers, int(age.max(initial=0)) + 8)
+    cleaner = Cleaner(
+        reference_date, options.holidays, options.waivers, int(age.max(initial=0)) + 8
+    )
 
     regions = {}
     revisions: dict[str, dict[str, Reports]] = {name: {} for name in TARGETS}
@@ -92,14 +95,14 @@ def published_by(table: pd.DataFrame, reference_date: date, options: Options) ->
             if seen.sum() > np.isfinite(region.reported[str(column)]).sum():
                 revisions[name][region_id] = Reports(
                     age[own][seen],
-                    news_age[own][seen],
+                    publication_age[own][seen],
                     values[str(column)][seen],
                     region.counts.get(name),
                 )
         if weeks := _last_positive(values.get("incomplete_weeks", np.empty(0))):
             incomplete_weeks[region_id] = int(weeks)
-        regions[region_id] = screen.cleaned(replace(region, parent=parents.get(code)))
-    return Published(regions, revisions, incomplete_weeks, screen)
+        regions[region_id] = cleaner.cleaned(replace(region, parent=parents.get(code)))
+    return Published(regions, revisions, incomplete_weeks, cleaner)
 
 
 def _as_reported(

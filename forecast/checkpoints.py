@@ -35,7 +35,7 @@ def networks(package: str, checkpoint: date, inputs: tuple[str, ...]) -> list[We
         np.load(file) as saved,
     ):
         if tuple(saved["inputs"]) != inputs:
-            raise ValueError(f"the edition of {checkpoint} has other inputs; run `make train`")
+            raise ValueError(f"the checkpoint of {checkpoint} has other inputs; run `make train`")
         count = sum(name.startswith("arr_") for name in saved)
         arrays = [
             saved[f"arr_{n}"].astype(np.float32) * saved.get(f"scale_{n}", 1) for n in range(count)

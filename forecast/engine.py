@@ -38,7 +38,7 @@ class Query:
     regions: Collection[str] | None = None
     scenarios: bool = True
     # Whether weekly regions go by their own last news, even if the day asked for ends a week.
-    from_news: bool = False
+    from_last_update: bool = False
     # Whether to add the season's outlook, and how many weeks of sample paths to keep.
     season: bool = False
     weeks: int | None = None
@@ -48,7 +48,7 @@ class Query:
             raise ValueError(f"paths can run for 1 to {LONGEST} weeks, not {self.weeks}")
 
 
-def last_news(table: pd.DataFrame, today: date = date.max) -> date | None:
+def last_update(table: pd.DataFrame, today: date = date.max) -> date | None:
     """The last day, up to `today`, on which a figure of the epidemic became known."""
     rows = _having(visible(table, min(today, pd.Timestamp.max.date())), EPIDEMIC)
     return None if rows.empty else max(rows["as_of"].max(), rows["date"].max()).date()
@@ -64,15 +64,15 @@ def reference_date(table: pd.DataFrame, as_of: date) -> date:
 
 
 def known_by_calendar(
-    table: pd.DataFrame, as_of: date, options: Options, from_news: bool = False
+    table: pd.DataFrame, as_of: date, options: Options, from_last_update: bool = False
 ) -> list[Known]:
     """What was known on `as_of`, apart for each calendar, and each on its own reference date."""
     groups = by_calendar(visible(table, as_of), options.weekly)
     found = []
     for calendar, rows in groups.items():
         day = as_of
-        if from_news and calendar is not None:
-            day = min(last_news(rows) or as_of, as_of)
+        if from_last_update and calendar is not None:
+            day = min(last_update(rows) or as_of, as_of)
         reference = _dated(rows, calendar, day)
         if len(groups) > 1 and (as_of - reference).days > MAX_SILENCE_WEEKLY:
             # The others go on, so these have stopped; an old reference date would hide that.
@@ -85,7 +85,7 @@ def known_by_calendar(
 def _dated(rows: pd.DataFrame, calendar: Calendar, as_of: date) -> date:
     if calendar is None:
         return as_of
-    day = as_of if as_of.weekday() == calendar else last_news(rows) or as_of
+    day = as_of if as_of.weekday() == calendar else last_update(rows) or as_of
     return day + timedelta(days=(calendar - day.weekday()) % 7)
 
 
@@ -97,7 +97,7 @@ def as_if_known(table: pd.DataFrame, day: date) -> pd.DataFrame:
 
 def outlooks(table: pd.DataFrame, as_of: date, query: Query, mapper: Mapper = map) -> list[Outlook]:
     """Forecast from what was known on `as_of`. Regions that have stopped reporting are left out."""
-    groups = known_by_calendar(table, as_of, query.options, query.from_news)
+    groups = known_by_calendar(table, as_of, query.options, query.from_last_update)
     return [outlook for known in groups for outlook in _outlooks(known, query, mapper)]
 
 

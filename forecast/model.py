@@ -58,7 +58,7 @@ class Prediction:
     quantiles: Mapping[str, Array]
     parameters: tuple[Parameter, ...] = ()
     effect: Effect | None = None
-    # The edition of the shipped weights behind it, if it used any.
+    # The checkpoint of the shipped weights behind it, if it used any; the store has this name.
     edition: date | None = None
 
 

@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 
 from forecast.data.region import Array, Region
 from forecast.data.targets import published
-from forecast.seasons import YEAR, ordinary_weeks
+from forecast.usual_year import YEAR, ordinary_weeks
 
 # The seasons that the moving epidemic method uses.
 FEWEST_SEASONS, MOST_SEASONS = 2, 10

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from boletim.cadence import MAX_SILENCE_WEEKLY, max_silence
 from boletim.series import OCCUPANCY
 from forecast.data import cleaning, targets
 from forecast.data.cleaning import MIN_DAYS
-from forecast.data.region import Array, Backfill, Flags, Known, Region
+from forecast.data.region import Array, Backfill, Flags, Known, Nowcast, Region
 from forecast.model import WEEKS
 from forecast.options import Options
 from forecast.stats.regression import squash
@@ -26,8 +27,8 @@ MAX_YEARS = 15
 # A week that is reported late can be learned from this many weeks after its end.
 SETTLING_WEEKS = 2
 # A window with fewer reports than this is mostly interpolated, and smoother than the truth. Its
-# log level gets an assumed doubt, which would reach this size with no report at all.
-ENOUGH_REPORTS, SPARSE_DOUBT = 7, 0.7
+# log level gets an assumed error, which would reach this size with no report at all.
+ENOUGH_REPORTS, SPARSE_ERROR = 7, 0.7
 # With fewer counts of patients, estimating them from cases is as good.
 MIN_PATIENT_REPORTS = 4
 # A week with one day guessed is still close enough to learn from.
@@ -50,7 +51,7 @@ class Replay:
     # (regions, origins) the week's count before cleaning, where the origin could have known it.
     face_value: Array
     # (regions, origins) standard deviation of the log level, where nowcast or interpolated.
-    doubt: Array
+    standard_error: Array
     # (regions, origins) 1 where the window has enough reports to show growth, less where not.
     density: Array
     # For each horizon, the weeks from an origin until its outcome is known.
@@ -89,81 +90,126 @@ class Replay:
         return np.log1p(np.where(windows >= 0, windows, np.nan))
 
 
+@dataclass(frozen=True)
+class _Row:
+    """One region's part of a `Replay`, which the functions below fill in."""
+
+    days: Array
+    gap: Array
+    published: Array
+    face_value: Array
+    standard_error: Array
+    density: Array
+
+
+@dataclass(frozen=True)
+class _Timeline:
+    """The days that are replayed, of which the last is the reference date."""
+
+    reference_date: date
+    length: int
+    # The position of each origin among them.
+    ends: NDArray[np.int64]
+    holidays: Flags
+
+
 def replay(
     name: str, regions: Sequence[Region], known: Known, options: Options, most: int | None = None
 ) -> Replay:
     """One series at each of the last origins, `most` at most, from the values up to each alone."""
-    weeks = max((known.reference_date - region.start).days for region in regions) // 7 + 1
+    today = known.reference_date
+    weeks = max((today - region.start).days for region in regions) // 7 + 1
     origins = min(weeks, most or (ECONOMY_ORIGINS if options.economy else MAX_ORIGINS))
-    history = np.full((len(regions), min(weeks, origins + 53 * MAX_YEARS)), np.nan)
     length = 7 * (origins - 1) + WINDOW + cleaning.RUN_UP_DAYS + 2 * MAX_SILENCE_WEEKLY
     ends = np.arange(length - 1 - 7 * (origins - 1), length, 7)
+    timeline = _Timeline(today, length, ends, cleaning.on_days(options.holidays, today, length))
+
+    history = np.full((len(regions), min(weeks, origins + 53 * MAX_YEARS)), np.nan)
     days = np.full((len(regions), origins, WINDOW), np.nan)
     gap, published, face_value = np.full((3, len(regions), origins), np.nan)
-    doubt, density = np.zeros(gap.shape), np.ones(gap.shape)
+    arrays = days, gap, published, face_value, np.zeros(gap.shape), np.ones(gap.shape)
     waits = []
-    holidays = cleaning.on_days(options.holidays, known.reference_date, length)
-    for row, region in enumerate(regions):
+    for number, region in enumerate(regions):
         if name not in region.reported:
             continue
-        history[row] = _last(targets.published(region, name)[::-7][::-1], history.shape[1])
-        if nowcast := region.nowcasts.get(name):
-            count = min(origins, len(nowcast.history))
-            days[row, -count:] = _late_windows(name, nowcast.history[-count:])
-            gap[row], doubt[row, -count:] = nowcast.gap, nowcast.doubt[-count:]
-            # A week's outcome is its estimate once it had settled and was no longer left out.
-            wait = max(SETTLING_WEEKS, nowcast.gap // 7)
-            settled = nowcast.history[-count:][wait:, wait - nowcast.gap // 7]
-            waits.append(wait)
-            published[row, origins - count :][: len(settled)] = settled
-            continue
-        waits.append(0)
-        values = region.reported[name]
-        silence = max_silence(region.is_weekly(name))
-        so_far = np.isfinite(_last(values, length)).cumsum()
-        reports = so_far[ends] - so_far[ends - WINDOW]
-        density[row] = np.minimum(reports / ENOUGH_REPORTS, 1)
-        doubt[row] = SPARSE_DOUBT * (1 - density[row])
-        if name in OCCUPANCY:
-            filled = _last(region.daily[name], length)
-            published[row] = filled[ends]
-            seen = np.isfinite(_last(values, length) + filled)
-            _patient_windows(filled, seen, ends, silence, days[row], gap[row])
-            days[row, reports < MIN_PATIENT_REPORTS] = np.nan
-            continue
-        total = _last(region.total(name), length)
-        filled = cleaning.fill_gaps(total)
-        published[row] = filled[ends] - filled[ends - 7]
-        face_value[row] = total[ends] - total[ends - 7]
-        blanks = _last(targets.blank_days(region, name), length)[ends]
-        published[row, blanks > MAX_BLANK_DAYS] = np.nan
-        paused = _long_pauses(region, name, length)[ends]
-        published[row, paused] = face_value[row, paused] = np.nan
-        # The guess for a blank period rests on the report after it, which its origin had not seen.
-        unseen = ends - _last_report(region, name, length)[ends]
-        if name in region.inherited:
-            total = total - np.nancumsum(_last(region.inherited[name], length))
-        waivers = (day for *key, day in options.waivers if key == [region.id, name])
-        waived = cleaning.on_days(waivers, known.reference_date, length)
-        cleaning.past_windows(
-            total,
-            holidays,
-            waived,
-            ends - np.minimum(unseen, silence),
-            silence,
-            days[row],
-            gap[row],
-        )
-        gap[row] += unseen
-        days[row, unseen > silence] = np.nan
-        if backfill := region.backfill.get(name):
-            _fill_back(backfill, days[row], published[row], face_value[row])
-            doubt[row, -1] = np.hypot(doubt[row, -1], backfill.sd)
+        history[number] = _last(targets.published(region, name)[::-7][::-1], history.shape[1])
+        row, wait = _Row(*(array[number] for array in arrays)), 0
+        if name in region.nowcasts:
+            wait = _replay_late(row, name, region.nowcasts[name])
+        elif name in OCCUPANCY:
+            _replay_patients(row, name, region, timeline)
+        else:
+            _replay_counts(row, name, region, timeline, options)
+        waits.append(wait)
     gap[np.isnan(days[..., -1])] = np.nan
     wait = int(np.median(waits)) if waits else 0
     weekly = np.array([[region.is_weekly(name) or name in region.nowcasts] for region in regions])
-    delays = range(1 + wait, WEEKS + 1 + wait)
-    return Replay(name, days, gap, published, face_value, doubt, density, delays, history, weekly)
+    return Replay(name, *arrays, range(1 + wait, WEEKS + 1 + wait), history, weekly)
+
+
+def _replay_late(row: _Row, name: str, nowcast: Nowcast) -> int:
+    """A series that is reported late. Returns the weeks that pass before an outcome is known."""
+    count = min(len(row.gap), len(nowcast.history))
+    row.days[-count:] = _late_windows(name, nowcast.history[-count:])
+    row.gap[:], row.standard_error[-count:] = nowcast.gap, nowcast.standard_error[-count:]
+    # A week's outcome is its estimate once it had settled and was no longer left out.
+    wait = max(SETTLING_WEEKS, nowcast.gap // 7)
+    settled = nowcast.history[-count:][wait:, wait - nowcast.gap // 7]
+    row.published[-count:][: len(settled)] = settled
+    return wait
+
+
+def _replay_patients(row: _Row, name: str, region: Region, timeline: _Timeline) -> None:
+    """A count of patients. Each window ends on the last day that was reported by its origin."""
+    ends, values = timeline.ends, _last(region.reported[name], timeline.length)
+    reports = _note_sparse_reports(row, values, ends)
+    patients = _last(region.daily[name], timeline.length)
+    row.published[:] = patients[ends]
+    seen = np.isfinite(values + patients)
+    last = np.maximum.accumulate(np.where(seen, np.arange(len(seen)), -1))[ends]
+    windows = patients[np.maximum(last[:, None] + np.arange(1 - WINDOW, 1), 0)]
+    live = ends - last <= max_silence(region.is_weekly(name))
+    live &= np.isfinite(windows[:, -MIN_DAYS]) & (reports >= MIN_PATIENT_REPORTS)
+    row.days[live], row.gap[live] = windows[live], (ends - last)[live]
+
+
+def _replay_counts(
+    row: _Row, name: str, region: Region, timeline: _Timeline, options: Options
+) -> None:
+    """Promptly reported events, from their running total, cleaned anew at each origin."""
+    ends, length = timeline.ends, timeline.length
+    _note_sparse_reports(row, _last(region.reported[name], length), ends)
+    total = _last(region.total(name), length)
+    filled = cleaning.fill_gaps(total)
+    row.published[:] = filled[ends] - filled[ends - 7]
+    row.face_value[:] = total[ends] - total[ends - 7]
+    row.published[_last(targets.blank_days(region, name), length)[ends] > MAX_BLANK_DAYS] = np.nan
+    paused = _long_pauses(region, name, length)[ends]
+    row.published[paused] = row.face_value[paused] = np.nan
+
+    # The guess for a blank period rests on the report after it, which its origin had not seen.
+    unseen = ends - _last_report(region, name, length)[ends]
+    if name in region.inherited:
+        total = total - np.nancumsum(_last(region.inherited[name], length))
+    waivers = (day for *key, day in options.waivers if key == [region.id, name])
+    waived = cleaning.on_days(waivers, timeline.reference_date, length)
+    silence = max_silence(region.is_weekly(name))
+    last_seen = ends - np.minimum(unseen, silence)
+    cleaning.past_windows(total, timeline.holidays, waived, last_seen, silence, row.days, row.gap)
+    row.gap[:] += unseen
+    row.days[unseen > silence] = np.nan
+    if backfill := region.backfill.get(name):
+        _fill_back(backfill, row.days, row.published, row.face_value)
+        row.standard_error[-1] = np.hypot(row.standard_error[-1], backfill.sd)
+
+
+def _note_sparse_reports(row: _Row, values: Array, ends: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Give a window with few reports its error. Returns the number of reports in each."""
+    so_far = np.isfinite(values).cumsum()
+    reports: NDArray[np.int64] = so_far[ends] - so_far[ends - WINDOW]
+    row.density[:] = np.minimum(reports / ENOUGH_REPORTS, 1)
+    row.standard_error[:] = SPARSE_ERROR * (1 - row.density)
+    return reports
 
 
 def _last(values: Array, length: int) -> Array:
@@ -209,12 +255,3 @@ def _late_windows(name: str, history: Array) -> Array:
     before = np.hstack([weeks[:, :1], weeks[:, :-1]])
     steps = np.where(np.isfinite(before), weeks - before, 0)
     return (weeks[..., None] - steps[..., None] * np.arange(6, -1, -1) / 7).reshape(len(weeks), -1)
-
-
-def _patient_windows(
-    patients: Array, seen: Flags, ends: NDArray[np.int64], silence: int, days: Array, gap: Array
-) -> None:
-    last = np.maximum.accumulate(np.where(seen, np.arange(len(seen)), -1))[ends]
-    windows = patients[np.maximum(last[:, None] + np.arange(1 - WINDOW, 1), 0)]
-    live = (ends - last <= silence) & np.isfinite(windows[:, -MIN_DAYS])
-    days[live], gap[live] = windows[live], (ends - last)[live]

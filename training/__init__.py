@@ -1,1 +1,3 @@
-"""Builds the editions of the pretrained network. It is not part of the installed product."""
+"""Builds the checkpoints of the pretrained network. It is not part of the installed product."""
+
+import boletim.moved  # noqa: F401

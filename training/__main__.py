@@ -14,9 +14,9 @@ from types import ModuleType
 from threadpoolctl import threadpool_limits
 
 from forecast.checkpoints import SUFFIX
-from forecast.ensemble import editions as prompt_weights
+from forecast.ensemble import weights as prompt_weights
 from forecast.nowcast import weights as late_weights
-from training import corpus, editions
+from training import checkpoints, corpus
 from training.corpus import Collection
 from training.days import checkpoint_days
 from training.late import checkpoints as late
@@ -45,12 +45,12 @@ def main() -> None:
 def _train_prompt(collections: Sequence[Collection], days: Sequence[date], workers: int) -> None:
     folder = _folder(prompt_weights)
     with ThreadPoolExecutor(workers) as pool:
-        invented = pool.submit(editions.simulated_lessons)
-        real = [editions.course(own) for own in collections]
+        invented = pool.submit(checkpoints.simulated_examples)
+        real = [checkpoints.data_set(own) for own in collections]
 
         def build(day: date) -> str:
-            known = editions.lessons_until(day, real, invented.result())
-            editions.write_edition(folder, day, known)
+            known = checkpoints.examples_until(day, real, invented.result())
+            checkpoints.write_checkpoint(folder, day, known)
             return f"{day}: {len(known.weights):,} examples of prompt reporting"
 
         for line in pool.map(build, days):

@@ -47,33 +47,33 @@ class Rows(Protocol):
 
 
 def fit(
-    lessons: Rows,
+    examples: Rows,
     rng: np.random.Generator,
     updates: int = UPDATES,
     recipe: Recipe = PROMPT,
     importance: Floats | None = None,
 ) -> list[Floats]:
     """Rows are drawn in proportion to their weights; `importance` weighs each of their outcomes."""
-    sizes = (lessons.inputs.shape[1], *recipe.hidden, lessons.outcomes.shape[1] * len(KNOTS))
+    sizes = (examples.inputs.shape[1], *recipe.hidden, examples.outcomes.shape[1] * len(KNOTS))
     drawn_weights = []
     for before, after in pairwise(sizes):
         spread = 0.1 if after == sizes[-1] else 1.0
         drawn_weights += [spread * rng.normal(0, before**-0.5, (before, after)), np.zeros(after)]
     weights = [array.astype(np.float32) for array in drawn_weights]
     mean, square = ([np.zeros_like(array) for array in weights] for _ in range(2))
-    chances = lessons.weights / lessons.weights.sum()
+    chances = examples.weights / examples.weights.sum()
     drawn = rng.choice(len(chances), (updates, BATCH), p=chances)
     noise = (
         recipe.input_noise
         * rng.standard_normal((16 * BATCH, sizes[0]), np.float32)
-        * lessons.inputs[drawn[0]].astype(np.float32).std(axis=0)
+        * examples.inputs[drawn[0]].astype(np.float32).std(axis=0)
     )
     for update, rows in enumerate(drawn, 1):
         rate = np.float32(recipe.learning_rate * min(update / 100, 1 - update / updates))
-        inputs = lessons.inputs[rows].astype(np.float32)
+        inputs = examples.inputs[rows].astype(np.float32)
         inputs += noise[rng.integers(len(noise), size=BATCH)]
         counted = _ONE if importance is None else importance[rows]
-        slopes = gradient(weights, inputs, lessons.outcomes[rows], counted, recipe.reach)
+        slopes = gradient(weights, inputs, examples.outcomes[rows], counted, recipe.reach)
         for array, slope, first, second in zip(weights, slopes, mean, square, strict=True):
             first += 0.1 * (slope - first)
             second += max(0.01, 1 / update) * (slope**2 - second)

@@ -128,15 +128,15 @@ def _understood(
                 raise
             keys["region"] = LOCAL
             continue
-        except Undecided as doubt:
-            bare = doubt.titles
+        except Undecided as undecided:
+            bare = undecided.titles
             if counts is None:
                 question = f"Does {min(bare.values())!r} hold 'counts' or running 'totals'?"
                 counts = _ask(
                     question, "--counts or --totals", {"counts": True, "totals": False}.get
                 )
             if counts is None or bare.keys() & keys.get("columns", {}).keys():
-                raise InputError(f"{doubt}; or answer with --counts or --totals") from None
+                raise InputError(f"{undecided}; or answer with --counts or --totals") from None
         named = {f"new_{series}" if counts else series: [title] for series, title in bare.items()}
         keys["columns"] = keys.get("columns", {}) | named
 

@@ -65,7 +65,7 @@ def _write_rounds(
     models: set[str] = set()
     values: dict[str, set[Any]] = {name: set() for name in hub.TASK_IDS}
     for day in (day for own, day in snapshot.archive.paths if own == kind):
-        table = hubverse.forecasts(snapshot.archive.edition(kind, day).outlooks.values())
+        table = hubverse.forecasts(snapshot.archive.forecast_round(kind, day).outlooks.values())
         for name, seen in values.items():
             seen.update(table[name].drop_duplicates().tolist())
         for model, rows in table.groupby("model_id"):

@@ -16,7 +16,7 @@ from bot.files import csv_bytes, parquet_bytes, write_atomically
 from bot.holidays import days_off
 from bot.report.advice import on_unconfirmed
 from bot.settings import check_disease
-from bot.workers import mapper
+from bot.workers import worker_pool
 from forecast import api
 from forecast.diseases import DEFAULT
 from forecast.engine import DEFAULT_MODELS
@@ -58,8 +58,8 @@ class Task:
         models = self.models or DEFAULT_MODELS
         options = Options(economy=self.economy, disease=self.disease, holidays=holidays)
         try:
-            with mapper(self.workers, self.scheduler) as spread:
-                return job(models=models, options=options, mapper=spread, weeks=self.weeks)
+            with worker_pool(self.workers, self.scheduler) as mapper:
+                return job(models=models, options=options, mapper=mapper, weeks=self.weeks)
         except api.NoData as error:
             raise InputError(f"{self.table}: {error}; check it with `boletim read`") from None
 

@@ -9,7 +9,7 @@ from bot.report.region import Situation
 from bot.report.templating import Renderer
 from bot.settings import Notes
 from bot.store.notes import Note, NoteKind
-from forecast.outlook.readings import DOUBT_WEIGHT
+from forecast.outlook.unconfirmed_tail import UNCONFIRMED_WEIGHT
 
 # An alert stands at least this long. A new danger, on the other hand, is announced at once.
 MIN_ALERT_DAYS = 7
@@ -41,13 +41,13 @@ def alert_notes(
             if before and before.kind == "alert" and _has_stood(before, snapshot.today):
                 notes.append(_note("recovery", situation, snapshot, renderers, LAPSED))
             continue
-        doubts = situation.unconfirmed
+        unconfirmed = situation.unconfirmed
         if situation.risk == "full":
             chance = 1.0
-        elif "icu" in doubts:
-            chance -= DOUBT_WEIGHT
+        elif "icu" in unconfirmed:
+            chance -= UNCONFIRMED_WEIGHT
         kind = due(chance, before, snapshot.today, snapshot.settings.notes)
-        unsure = doubts.keys() & {"icu", "icu_beds"} or situation.risk_rests_on_collapse
+        unsure = unconfirmed.keys() & {"icu", "icu_beds"} or situation.risk_rests_on_collapse
         if kind and not (kind == "recovery" and unsure):
             notes.append(_note(kind, situation, snapshot, renderers))
     return notes

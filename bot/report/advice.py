@@ -8,9 +8,9 @@ from boletim.series import EVENTS
 MOST_NAMED = 10
 
 
-def on_unconfirmed(doubts: Iterable[tuple[str, str, date, float, float]]) -> list[str]:
+def on_unconfirmed(unconfirmed: Iterable[tuple[str, str, date, float, float]]) -> list[str]:
     """A line for each (region, series, day, value, confirmed value), and a question if due."""
-    found = list(doubts)
+    found = list(unconfirmed)
     lines = [
         f"Unconfirmed: {region} has {value:.0f} {series} "
         f"{'in the week to' if series in EVENTS else 'on'} {day}, against {confirmed:.0f}. "

@@ -90,9 +90,9 @@ def _own(situation: Situation, answer: Answer, words: Words) -> list[Card]:
         return [Card("trend-none", answer.trend, answer.expectation)]
     if situation.collapse:
         return [Card("risk-medium", answer.trend, f"{answer.unconfirmed} {answer.expectation}")]
-    doubt = Card("risk-medium", words("unconfirmed.title"), answer.unconfirmed)
+    warning = Card("risk-medium", words("unconfirmed.title"), answer.unconfirmed)
     found = [
-        doubt if answer.unconfirmed else None,
+        warning if answer.unconfirmed else None,
         _level(situation, answer, words),
         _direction(situation, answer, words),
         situation.season and Card("season", *season_sentences.peak(situation.season, words)),

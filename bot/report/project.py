@@ -62,12 +62,12 @@ def take_snapshot(store: Store, settings: Settings, dataset: Dataset, project: P
     last_run = store.state("last_run")
     today = date.fromisoformat(last_run["date"])
     table = dataset.table[dataset.table["region"].isin(dataset.published)]
-    news = engine.last_news(table, today) or today
+    updated = engine.last_update(table, today) or today
     choices = options(settings, dataset)
     known = [
         one
         for rows in lean.apart(settings, dataset.table).values()
-        for one in engine.known_by_calendar(rows, news, choices, from_news=True)
+        for one in engine.known_by_calendar(rows, updated, choices, from_last_update=True)
     ]
     archive = Archive(store)
     current = archive.current()

@@ -132,7 +132,7 @@ class Situation:
         return (stall.since, stall.before, stall.count) if stall else None
 
     @property
-    def in_doubt(self) -> bool:
+    def is_unconfirmed(self) -> bool:
         return self.lead in self.unconfirmed or self.collapse is not None
 
     def week(self, target: str, horizon: int) -> Array:
@@ -196,7 +196,7 @@ class Situation:
     @cached_property
     def rise_chance(self) -> float | None:
         """That the lead series is higher in two weeks than now, where the data can tell."""
-        if not self.lead or self.in_doubt or not (level := self.level(self.lead)):
+        if not self.lead or self.is_unconfirmed or not (level := self.level(self.lead)):
             return None
         week = self.week(self.lead, 2)
         if max(level.value, week[MEDIAN]) < FEW:
@@ -211,7 +211,7 @@ class Situation:
             # A fall is worded as a rise of the same chance would be.
             word = likelihood(max(self.rise_chance, 1 - self.rise_chance))
             return _TRENDS.get((word, self.rise_chance > 0.5), "unclear")
-        return "none" if not self.lead else "unclear" if self.in_doubt else "low"
+        return "none" if not self.lead else "unclear" if self.is_unconfirmed else "low"
 
     @cached_property
     def rate(self) -> float | None:

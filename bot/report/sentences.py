@@ -127,16 +127,16 @@ def direction(situation: Situation, words: Words) -> str:
 
 def _unconfirmed(situation: Situation, words: Words) -> str:
     sentences = []
-    for series, doubt in situation.unconfirmed.items():
-        kind = "day" if series not in EVENTS else "week" if doubt.value else "pause"
+    for series, newest in situation.unconfirmed.items():
+        kind = "day" if series not in EVENTS else "week" if newest.value else "pause"
         sentences.append(
             words(
                 f"unconfirmed.{kind}",
                 series=words(f"unconfirmed.{series}"),
-                since=words.day(doubt.since),
-                date=words.day(doubt.day),
-                value=words.number(doubt.value),
-                confirmed=words.number(doubt.confirmed),
+                since=words.day(newest.since),
+                date=words.day(newest.day),
+                value=words.number(newest.value),
+                confirmed=words.number(newest.confirmed),
             )
         )
     sentences += [words("unconfirmed.meanwhile")] * bool(sentences)

@@ -35,9 +35,11 @@ def unconfirmed(outlooks: Iterable[Outlook]) -> list[str]:
     )
 
 
-def doubts(store: Store, settings: Settings) -> pd.DataFrame:
+def quarantined(store: Store, settings: Settings) -> pd.DataFrame:
     """Every value that is set aside, newest first."""
-    tables = [observations.doubts(store, s.name).assign(source=s.name) for s in settings.sources]
+    tables = [
+        observations.quarantined(store, s.name).assign(source=s.name) for s in settings.sources
+    ]
     table = pd.concat([own for own in tables if len(own)] or tables[:1], ignore_index=True)
     table = table.sort_values("date", ascending=False, kind="stable")
     return table.assign(date=table["date"].dt.date, series=table["series"].replace(NEW_COUNTS))
@@ -58,8 +60,8 @@ def report(project: Path) -> str:
     for source in settings.sources:
         own = health.get(source.name)
         through = f", data through {own.data_through}" if own and own.data_through else ""
-        news = f", last news on {own.last_news}" if own and own.last_news else ""
-        sources.append(f"{source.name}: {own.state if own else 'not read yet'}{through}{news}")
+        updated = f", last news on {own.last_news}" if own and own.last_news else ""
+        sources.append(f"{source.name}: {own.state if own else 'not read yet'}{through}{updated}")
         if own:
             rows = [str(own.account)] if own.account else []
             sources += [f"  {message}" for message in (*own.messages, *rows, *own.remarks)]
@@ -68,7 +70,7 @@ def report(project: Path) -> str:
         "Other failures": [f for f in store.state("failures", []) if not f.startswith("source ")],
         "Set aside (a [[waivers]] entry in boletim.toml admits one)": [
             f"{row.date} {row.region} {row.series} = {row.value:.12g}: {row.reason} ({row.source})"
-            for row in doubts(store, settings).itertuples()
+            for row in quarantined(store, settings).itertuples()
         ],
         "Newest values": unconfirmed(outlook for _, outlook in Archive(store).current().values()),
         "Waivers": [

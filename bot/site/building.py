@@ -28,7 +28,7 @@ from bot.site.region_pages import Link, RegionTask, write_regions
 from bot.site.summary import write_summary
 from bot.stages import geography, scrape
 from bot.store import notes as stored_notes
-from bot.store.forecasts import Edition, Kind
+from bot.store.forecasts import ForecastRound, Kind
 from bot.store.ledger import Store
 from bot.store.notes import Note
 from forecast.model import Mapper
@@ -39,18 +39,18 @@ from scrapers.harvest.source import describe
 REGIONS_PER_TASK = 100
 FORECASTS_PER_TASK = 1500
 FEW_TASKS = 2
-MAX_DOUBTS_SHOWN = 100
+MAX_QUARANTINED_SHOWN = 100
 
 
 def build_site(
-    store: Store, snapshot: Snapshot, out: Path, spread: Mapper, front: str | None = None
+    store: Store, snapshot: Snapshot, out: Path, mapper: Mapper, front: str | None = None
 ) -> None:
     """`front` leads from this site to the front page of its topics, if it is one of several."""
     days = snapshot.settings.site.history_days
     since = snapshot.today - timedelta(days) if days else date.min
-    editions = [one for one in snapshot.archive.editions() if one.reference_date >= since]
+    rounds = [one for one in snapshot.archive.rounds() if one.reference_date >= since]
     notes = [one for one in stored_notes.load(store) if one.day >= since or one.kind == "operator"]
-    doubts = record.rows(status.doubts(store, snapshot.settings))
+    quarantined = record.rows(status.quarantined(store, snapshot.settings))
 
     with staged(out) as folder:
         frame = write_assets(
@@ -65,15 +65,17 @@ def build_site(
             )
         )
         # First, since these need no scores, and a large site has not the memory for both at once.
-        parts = _write_data(frame, snapshot, editions, out, spread)
-        records = record.records(snapshot, editions, (out, folder))
-        past = record.past_forecasts(editions)
+        parts = _write_data(frame, snapshot, rounds, out, mapper)
+        records = record.records(snapshot, rounds, (out, folder))
+        past = record.past_forecasts(rounds)
         downloads.write_regions(frame, snapshot)
         downloads.write_scores(frame, records)
-        _write_site_pages(frame, store, snapshot, editions, past, records, notes, doubts, parts)
+        _write_site_pages(frame, store, snapshot, rounds, past, records, notes, quarantined, parts)
         if front is not None:
             write_summary(frame, snapshot, notes)
-        regions = _batches(_region_tasks(snapshot, past, records, notes, doubts), REGIONS_PER_TASK)
+        regions = _batches(
+            _region_tasks(snapshot, past, records, notes, quarantined), REGIONS_PER_TASK
+        )
         own_records = [
             {kind: own.of([task.situation.id for task in some]) for kind, own in records.items()}
             for some in regions
@@ -81,33 +83,33 @@ def build_site(
         # A large site's largest table must make room for the workers.
         del records
         batches = zip(regions, own_records, strict=True)
-        _share_out([partial(_write_regions, frame, *batch) for batch in batches], spread)
+        _share_out([partial(_write_regions, frame, *batch) for batch in batches], mapper)
 
 
 def _write_data(
-    frame: Frame, snapshot: Snapshot, editions: Sequence[Edition], out: Path, spread: Mapper
+    frame: Frame, snapshot: Snapshot, rounds: Sequence[ForecastRound], out: Path, mapper: Mapper
 ) -> list[downloads.Part]:
     """The downloads and the past forecasts' files. The parts come back without their rows."""
     names = {s.id: (s.slug, s.names) for s in overview.listed(snapshot)}
     shared_beds = frozenset(r for r in names if snapshot.situations[r].icu_state == "shared")
-    archive = ArchiveTask(editions, names, shared_beds)
+    archive = ArchiveTask(rounds, names, shared_beds)
     unbuilt = archive_pages.carry_over(frame, archive, out)
     days = max(1, FORECASTS_PER_TASK // len(snapshot.situations))
     parts = downloads.parts(snapshot)
     tasks = [
         *(partial(downloads.write_part, frame, part) for part in parts),
         *(
-            partial(write_archive, frame, replace(archive, editions=some))
+            partial(write_archive, frame, replace(archive, rounds=some))
             for some in _batches(unbuilt, days)
         ),
     ]
-    _share_out(tasks, spread)
+    _share_out(tasks, mapper)
     return [replace(part, observations=pd.DataFrame()) for part in parts]
 
 
-def _share_out(tasks: Sequence[Callable[[], None]], spread: Mapper) -> None:
+def _share_out(tasks: Sequence[Callable[[], None]], mapper: Mapper) -> None:
     # Starting other processes takes longer than a small site does.
-    list((spread if len(tasks) > FEW_TASKS else map)(_perform, tasks))
+    list((mapper if len(tasks) > FEW_TASKS else map)(_perform, tasks))
 
 
 def _perform(task: Callable[[], None]) -> None:
@@ -131,15 +133,15 @@ def _region_tasks(
     past: Mapping[str, Past],
     records: Mapping[Kind, Record],
     notes: Sequence[Note],
-    doubts: Sequence[Mapping[str, Any]],
+    quarantined: Sequence[Mapping[str, Any]],
 ) -> list[RegionTask]:
     links = {s.id: (s.slug, s.names) for s in snapshot.situations.values()}
     children: dict[str | None, list[Link]] = {}
     for situation in sorted(snapshot.situations.values(), key=lambda s: plain(s.names["pt"])):
         children.setdefault(situation.region.parent, []).append(links[situation.id])
-    own_doubts: dict[str, list[Mapping[str, Any]]] = {}
-    for doubt in doubts:
-        own_doubts.setdefault(doubt["region"], []).append(doubt)
+    by_region: dict[str, list[Mapping[str, Any]]] = {}
+    for row in quarantined:
+        by_region.setdefault(row["region"], []).append(row)
     trust = record.by_word(records)
     return [
         RegionTask(
@@ -150,7 +152,7 @@ def _region_tasks(
             warnings=trust.get(likelihood((situation.hospitals or situation).icu_chance() or 0)),
             past=past.get(region, {}),
             notes=feeds.region_notes(notes, region),
-            doubts=own_doubts.get(region, [])[:10],
+            doubts=by_region.get(region, [])[:10],
         )
         for region, situation in snapshot.situations.items()
     ]
@@ -160,11 +162,11 @@ def _write_site_pages(
     frame: Frame,
     store: Store,
     snapshot: Snapshot,
-    editions: Sequence[Edition],
+    rounds: Sequence[ForecastRound],
     past: Mapping[str, Past],
     records: Mapping[Kind, Record],
     notes: Sequence[Note],
-    doubts: Sequence[Mapping[str, Any]],
+    quarantined: Sequence[Mapping[str, Any]],
     parts: Sequence[downloads.Part],
 ) -> None:
     settings, situations = snapshot.settings, snapshot.situations
@@ -194,14 +196,17 @@ def _write_site_pages(
             day=date.fromisoformat,
             failures=others,
             failure_kinds=Counter("model" if f.startswith("model ") else "setting" for f in others),
-            doubts=doubts[:MAX_DOUBTS_SHOWN],
-            all_doubts=len(doubts),
+            doubts=quarantined[:MAX_QUARANTINED_SHOWN],
+            all_doubts=len(quarantined),
             **shared,
         )
         writer.page(
             "data.html", "data.html", tables=downloads.TABLES, parts=parts, kinds=list(records)
         )
-        listing = [(edition, archive_pages.address(edition)) for edition in reversed(editions)]
+        listing = [
+            (forecast_round, archive_pages.address(forecast_round))
+            for forecast_round in reversed(rounds)
+        ]
         writer.page("archive/index.html", "archive.html", editions=listing)
     write_note_pages(frame, store, notes, shared)
     # Hosts serve one such page, at any depth, so it speaks both languages and needs no other file.

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from bot.report.region import Situation
-from forecast.data.faults import BACKLOG_FROM, BACKLOG_RATIO
 from forecast.data.region import Array, Mark, Region
+from forecast.data.reporting_faults import BACKLOG_FROM, BACKLOG_RATIO
 from forecast.data.targets import published
 from forecast.evaluation.scores import BOUNDS
 from forecast.model import DAYS, MEDIAN, WEEKS, last_weeks
@@ -93,9 +93,9 @@ def shown_marks(region: Region, series: str | None = None) -> list[Mark]:
     marks = [mark for mark in region.marks if series in (None, mark.series)]
     # A leap beyond any epidemic is a backlog, whatever the next report says.
     open_since = {
-        name: doubt.since
-        for name, doubt in region.unconfirmed.items()
-        if not 7 * BACKLOG_FROM < doubt.confirmed < doubt.value / BACKLOG_RATIO
+        name: newest.since
+        for name, newest in region.unconfirmed.items()
+        if not 7 * BACKLOG_FROM < newest.confirmed < newest.value / BACKLOG_RATIO
     }
     return [
         replace(mark, kind="unconfirmed")

@@ -10,7 +10,7 @@ from bot.files import csv_bytes
 from bot.report.project import Snapshot
 from bot.site.pages import Frame
 from bot.site.record import Record
-from bot.store.forecasts import Edition, Kind
+from bot.store.forecasts import ForecastRound, Kind
 from forecast import api
 from forecast.evaluation import hubverse
 from forecast.evaluation.scores import summarise
@@ -95,15 +95,15 @@ def write_scores(frame: Frame, records: Mapping[Kind, Record]) -> None:
         _write(frame, f"data/scores-{kind}.csv.gz", csv_bytes(table.round(4)))
 
 
-def history_path(edition: Edition) -> str:
-    return f"data/history/{edition.reference_date}-{edition.kind}.csv.gz"
+def history_path(forecast_round: ForecastRound) -> str:
+    return f"data/history/{forecast_round.reference_date}-{forecast_round.kind}.csv.gz"
 
 
-def write_history(frame: Frame, edition: Edition) -> None:
-    """An edition compactly: a row per forecast, a column per quantile."""
-    tasks, quantiles = hubverse.wide(hubverse.model_blocks(edition.outlooks.values()))
+def write_history(frame: Frame, forecast_round: ForecastRound) -> None:
+    """A round of forecasts, compactly: a row per forecast, a column per quantile."""
+    tasks, quantiles = hubverse.wide(hubverse.model_blocks(forecast_round.outlooks.values()))
     levels = pd.DataFrame(quantiles, columns=[f"q{level}" for level in LEVELS])
-    _write(frame, history_path(edition), csv_bytes(tasks.join(levels)))
+    _write(frame, history_path(forecast_round), csv_bytes(tasks.join(levels)))
 
 
 def _write(frame: Frame, path: str, content: bytes) -> None:

@@ -1,6 +1,5 @@
 """Scores by month, from the last build where forecasts and outcomes are unchanged."""
 
-import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import timedelta
@@ -10,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from bot.report.project import Snapshot
-from bot.site.freshness import own_code
-from bot.store.forecasts import Edition
+from bot.site.reuse import cache_key, copy_all
+from bot.store.forecasts import ForecastRound
 from forecast.evaluation.scores import score, score_levels, score_warnings
 
 FOLDER = ".boletim-scores"
@@ -23,10 +22,10 @@ OUTLOOKS_AT_ONCE = 2000
 
 
 def scored(
-    snapshot: Snapshot, editions: Sequence[Edition], builds: tuple[Path, Path] | None
+    snapshot: Snapshot, rounds: Sequence[ForecastRound], builds: tuple[Path, Path] | None
 ) -> list[pd.DataFrame]:
     """A table for each of `RULES`. `builds` are the folders of the last build and of this one."""
-    months = groupby(editions, lambda edition: edition.reference_date.replace(day=1))
+    months = groupby(rounds, lambda forecast_round: forecast_round.reference_date.replace(day=1))
     parts, recent = [], []
     for _, group in months:
         month = list(group)
@@ -44,28 +43,28 @@ def _joined(parts: Sequence[list[pd.DataFrame]]) -> list[pd.DataFrame]:
     ]
 
 
-def _kept(snapshot: Snapshot, month: list[Edition], last: Path, this: Path) -> list[pd.DataFrame]:
+def _kept(
+    snapshot: Snapshot, month: list[ForecastRound], last: Path, this: Path
+) -> list[pd.DataFrame]:
     outcomes = snapshot.truth.digest(month[0].reference_date, month[-1].reference_date)
-    inputs = (own_code(), outcomes, list(snapshot.situations), [own.checksum for own in month])
-    stem = f"{month[0].kind}-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]}"
+    key = cache_key(outcomes, list(snapshot.situations), [own.checksum for own in month])
+    stem = f"{month[0].kind}-{key[:16]}"
     names = [f"{FOLDER}/{stem}-{rule.__name__}.parquet" for rule in RULES]
     (this / FOLDER).mkdir(exist_ok=True)
     with suppress(OSError, ValueError):
-        tables = [pd.read_parquet(last / name) for name in names]
-        for name in names:
-            (this / name).write_bytes((last / name).read_bytes())
-        return tables
+        if copy_all(names, last, this):
+            return [pd.read_parquet(this / name) for name in names]
     tables = _computed(snapshot, month)
     for name, table in zip(names, tables, strict=True):
         table.to_parquet(this / name, index=False)
     return tables
 
 
-def _computed(snapshot: Snapshot, editions: Sequence[Edition]) -> list[pd.DataFrame]:
+def _computed(snapshot: Snapshot, rounds: Sequence[ForecastRound]) -> list[pd.DataFrame]:
     outlooks = (
         outlook
-        for edition in editions
-        for outlook in edition.read().values()
+        for forecast_round in rounds
+        for outlook in forecast_round.read().values()
         if outlook.region in snapshot.situations
     )
     parts: list[list[pd.DataFrame]] = []

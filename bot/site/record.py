@@ -14,7 +14,7 @@ from boletim.series import TARGETS
 from bot.report.language import LIKELIHOODS, likelihood
 from bot.report.project import Snapshot
 from bot.site.past_scores import scored
-from bot.store.forecasts import KINDS, Edition, Kind
+from bot.store.forecasts import KINDS, ForecastRound, Kind
 from forecast.data.region import Array
 from forecast.evaluation.scores import against_hardest, summarise
 from forecast.models import BASELINE, HEADLINE
@@ -59,13 +59,13 @@ class Record:
 
 
 def records(
-    snapshot: Snapshot, editions: Sequence[Edition], builds: tuple[Path, Path] | None = None
+    snapshot: Snapshot, rounds: Sequence[ForecastRound], builds: tuple[Path, Path] | None = None
 ) -> dict[Kind, Record]:
     """The kinds that have at least one scored forecast, issued first."""
     found = {}
     for kind in KINDS:
         vintages = snapshot.first_vintages if kind == "recomputed" else {}
-        tables = scored(snapshot, [one for one in editions if one.kind == kind], builds)
+        tables = scored(snapshot, [one for one in rounds if one.kind == kind], builds)
         record = Record(*(own.assign(hindsight=_before(own, vintages)) for own in tables))
         if not record.headline.empty:
             found[kind] = record
@@ -166,23 +166,23 @@ def by_word(found: Mapping[Kind, Record]) -> dict[str, dict[str, Any]]:
     }
 
 
-def past_forecasts(editions: Sequence[Edition]) -> dict[str, Past]:
+def past_forecasts(rounds: Sequence[ForecastRound]) -> dict[str, Past]:
     """By region and kind, the headline's past forecasts that a page offers, newest first."""
     result: dict[str, dict[Kind, list[tuple[date, Mapping[str, Array]]]]] = {}
     for kind in KINDS:
-        own = [edition for edition in reversed(editions) if edition.kind == kind]
+        own = [forecast_round for forecast_round in reversed(rounds) if forecast_round.kind == kind]
         weeks, offered = set(), []
-        for edition in own:
-            day = edition.reference_date
+        for forecast_round in own:
+            day = forecast_round.reference_date
             week = day.toordinal() // 7
             if (own[0].reference_date - day).days < EVERY_DAY_WITHIN or week not in weeks:
-                offered.append(edition)
+                offered.append(forecast_round)
             weeks.add(week)
-        for edition in offered[:MAX_PAST_DATES]:
-            for region, outlook in edition.read().items():
+        for forecast_round in offered[:MAX_PAST_DATES]:
+            for region, outlook in forecast_round.read().items():
                 if outlook.quantiles:
                     dates = result.setdefault(region, {}).setdefault(kind, [])
-                    dates.append((edition.reference_date, outlook.quantiles))
+                    dates.append((forecast_round.reference_date, outlook.quantiles))
     return dict(result)
 
 

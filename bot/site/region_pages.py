@@ -51,6 +51,7 @@ class RegionTask:
     warnings: Mapping[str, Any] | None
     past: Past
     notes: Sequence[Note]
+    # The values that are quarantined, under the name that templates know.
     doubts: Sequence[Mapping[str, Any]]
 
 

@@ -13,7 +13,7 @@ from bot.site.charts import PAST_YEARS
 from forecast.data.targets import settled
 from forecast.model import WEEKS
 from forecast.past_seasons import seasons_of
-from forecast.seasons import YEAR, ordinary_weeks
+from forecast.usual_year import YEAR, ordinary_weeks
 
 # The chart is a year long. It opens at the season's usual low point, within these weeks of today.
 # It is longer where that is needed to reach the end of the season's outlook.

@@ -51,7 +51,7 @@ def _place(situation: Situation, writers: Sequence[Writer]) -> dict[str, Any]:
         "last_data": situation.last_data.isoformat(),
         "stopped": situation.stopped,
         "level": situation.standing and situation.standing.level,
-        "doubt": situation.in_doubt,
+        "doubt": situation.is_unconfirmed,
         "concern": situation.concern,
         "trend": situation.trend if live else "none",
         "growth": situation.growth if live else None,

@@ -30,40 +30,40 @@ ISSUED_WITHIN_DAYS = 7
 
 
 def forecast(
-    store: Store, settings: Settings, dataset: Dataset, today: date, rehearsal: bool, spread: Mapper
+    store: Store, settings: Settings, dataset: Dataset, today: date, rehearsal: bool, mapper: Mapper
 ) -> bool:
     """Forecast from the last day with news, unless that has been done with these very inputs.
 
     Returns whether it is waiting for a source, so that tomorrow may differ with no news at all.
     """
     own = dataset.table[dataset.table["region"].isin(dataset.published)]
-    news = engine.last_news(own, today)
+    updated = engine.last_update(own, today)
     before = store.state("current", {})
     inputs = _digest(settings, dataset)
     archive = Archive(store)
     shown = archive.current()
     # With the same inputs, only a model that failed is worth another try: it may have been mended.
     repeated = inputs == before.get("inputs")
-    broken = failures(o for _, o in shown.values() if o.reference_date >= (news or date.max))
-    if news is None or (repeated and not broken):
+    broken = failures(o for _, o in shown.values() if o.reference_date >= (updated or date.max))
+    if updated is None or (repeated and not broken):
         return False
-    waited = (news - date.fromisoformat(before["news"])).days if before else 0
+    waited = (updated - date.fromisoformat(before["news"])).days if before else 0
     if 0 < waited < settings.forecast.every_days:
         return False
     if before and (awaited := _awaited(settings, dataset, today)):
         say(f"Waiting up to {settings.forecast.wait_days} days for {awaited}'s new week")
         return True
 
-    say(f"Forecasting from {news}")
+    say(f"Forecasting from {updated}")
     query = _query(settings, dataset)
     held = replace(query.options, held=dataset.held)
-    query = replace(query, options=held, from_news=True, season=settings.forecast.season)
-    fresh = lean.outlooks(settings, dataset.table, news, query, spread)
+    query = replace(query, options=held, from_last_update=True, season=settings.forecast.season)
+    fresh = lean.outlooks(settings, dataset.table, updated, query, mapper)
     if repeated and len(failures(fresh)) >= len(broken):
         return False
     if (table := lean.apart(settings, dataset.table).get(False)) is not None:
-        fresh = with_hindcasts(fresh, table, archive, query, spread)
-    on_time = not rehearsal and (today - news).days < ISSUED_WITHIN_DAYS
+        fresh = with_hindcasts(fresh, table, archive, query, mapper)
+    on_time = not rehearsal and (today - updated).days < ISSUED_WITHIN_DAYS
     # What was issued for a date stands. A second look at the same date is a recomputation.
     issued = _stored(archive, "issued", fresh)
     # News on one calendar is none for the regions on another, whose forecast stays on show.
@@ -85,7 +85,7 @@ def forecast(
             engine.as_if_known(dataset.table, day),
             day,
             replace(query, regions=regions),
-            spread,
+            mapper,
         )
 
     files = {
@@ -96,13 +96,13 @@ def forecast(
         for path, content in as_files(store, kind, own, is_lean).items()
     }
     carried = _holding(archive, before.get("files", []), kept)
-    days = {"news": news.isoformat(), "made": today.isoformat()}
+    days = {"news": updated.isoformat(), "made": today.isoformat()}
     current = {"inputs": inputs, **days, "files": [*carried, *files]}
     store.commit(files, {"current": current})
     return False
 
 
-def extend_backtest(store: Store, settings: Settings, dataset: Dataset, spread: Mapper) -> None:
+def extend_backtest(store: Store, settings: Settings, dataset: Dataset, mapper: Mapper) -> None:
     """Recompute the Saturdays of the last `backtest_weeks` that have not been done yet."""
     archive = Archive(store)
     dates = [outlook.reference_date for _, outlook in archive.current().values()]
@@ -124,7 +124,7 @@ def extend_backtest(store: Store, settings: Settings, dataset: Dataset, spread: 
     say(f"Backtesting from {missing[0]} to {missing[-1]}")
     query = replace(_query(settings, dataset), scenarios=False)
     table = lean.apart(settings, dataset.table)[False]
-    for day, outlooks in zip(missing, engine.replay(table, missing, query, spread), strict=True):
+    for day, outlooks in zip(missing, engine.replay(table, missing, query, mapper), strict=True):
         stored = _stored(Archive(store), "recomputed", outlooks)
         new = [own for o in outlooks if (own := _not_stored(o, stored.get(o.region)))]
         done[day.isoformat()] = scope
@@ -181,7 +181,7 @@ def _awaited(settings: Settings, dataset: Dataset, today: date) -> str | None:
     regions = [region for (region, s), name in sources.items() if (s, name) == (series, source)]
     columns = [name for name in EPIDEMIC if name in own and subject(name) == series]
     headline = own.loc[own["region"].isin(regions), ["region", "date", "as_of", *columns]]
-    (calendar, *_), last = by_calendar(headline), engine.last_news(headline, today)
+    (calendar, *_), last = by_calendar(headline), engine.last_update(headline, today)
     if calendar is None or last is None:
         return None
     others = own[own[[name for name in EPIDEMIC if name in own]].notna().any(axis=1)]
@@ -194,9 +194,9 @@ def _awaited(settings: Settings, dataset: Dataset, today: date) -> str | None:
 def _stored(archive: Archive, kind: Kind, outlooks: Sequence[Outlook]) -> dict[str, Outlook]:
     """By region, what is stored already for the reference dates of these outlooks."""
     days = {outlook.reference_date for outlook in outlooks}
-    editions = {day: archive.edition(kind, day).outlooks for day in days}
+    rounds = {day: archive.forecast_round(kind, day).outlooks for day in days}
     return {
-        o.region: own[o.region] for o in outlooks if o.region in (own := editions[o.reference_date])
+        o.region: own[o.region] for o in outlooks if o.region in (own := rounds[o.reference_date])
     }
 
 

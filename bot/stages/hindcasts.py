@@ -18,7 +18,7 @@ from forecast.outlook.assembly import Outlook
 from forecast.outlook.season import FEWEST_DAYS
 from forecast.past_seasons import FEWEST_WEEKS
 from forecast.season.summary import Hindcast, Season
-from forecast.seasons import YEAR
+from forecast.usual_year import YEAR
 
 YEARS = 5
 # The columns by which a download says that its newest weeks are still open.
@@ -26,7 +26,7 @@ OPEN_WEEKS = ("incomplete_weeks", "cases_estimate", "cases_estimate_low", "cases
 
 
 def with_hindcasts(
-    outlooks: Sequence[Outlook], table: pd.DataFrame, archive: Archive, query: Query, spread: Mapper
+    outlooks: Sequence[Outlook], table: pd.DataFrame, archive: Archive, query: Query, mapper: Mapper
 ) -> list[Outlook]:
     """Those that are in `table` and have a season get its past outlooks."""
     present = set(table["region"])
@@ -40,9 +40,11 @@ def with_hindcasts(
     if days:
         say(f"Recomputing the season's outlook for {len(days)} past years")
     headlines = tuple({outlook.headline for outlook in asked.values()})
-    query = replace(query, models=headlines, regions=set(asked), scenarios=False, from_news=False)
-    recomputed = engine.replay(_as_final_before_revisions(table, days), days, query, spread)
-    known = engine.known_by_calendar(table, today, query.options, from_news=True)
+    query = replace(
+        query, models=headlines, regions=set(asked), scenarios=False, from_last_update=False
+    )
+    recomputed = engine.replay(_as_final_before_revisions(table, days), days, query, mapper)
+    known = engine.known_by_calendar(table, today, query.options, from_last_update=True)
     regions = {key: region for one in known for key, region in one.regions.items()}
 
     found: dict[str, list[Hindcast]] = {key: [] for key in asked}

@@ -28,12 +28,12 @@ def apart(settings: Settings, table: pd.DataFrame) -> dict[bool, pd.DataFrame]:
 
 
 def outlooks(
-    settings: Settings, table: pd.DataFrame, day: date, query: Query, spread: Mapper
+    settings: Settings, table: pd.DataFrame, day: date, query: Query, mapper: Mapper
 ) -> list[Outlook]:
     """`engine.outlooks` for each kind, with `economy` for the lean."""
     cheap = replace(query, options=replace(query.options, economy=True))
     return [
         outlook
         for is_lean, rows in apart(settings, table).items()
-        for outlook in engine.outlooks(rows, day, cheap if is_lean else query, spread)
+        for outlook in engine.outlooks(rows, day, cheap if is_lean else query, mapper)
     ]

@@ -15,11 +15,11 @@ from bot.settings import Settings
 from bot.stages import geography, privacy
 from bot.store import continuity, observations
 from bot.store.ledger import Store
-from bot.store.observations import DOUBT, FIRST_DAYS
-from scrapers.checks import screen
+from bot.store.observations import FIRST_DAYS, QUARANTINE_COLUMNS
 from scrapers.errors import InputError, Unavailable
 from scrapers.harvest.source import Harvest, collect, describe
 from scrapers.publishers import BUILT_IN
+from scrapers.quarantine import screen
 from scrapers.readers.notifications.parts import of_history
 from scrapers.reading import source_named
 from scrapers.remarks import Account, Remarks, collected, remark
@@ -260,7 +260,7 @@ def _keep(
 ) -> None:
     """Store a source's news, its doubts and its health as one change."""
     name, today = source.name, reading.today
-    held = observations.doubts(store, name)
+    held = observations.quarantined(store, name)
     add: dict[str, bytes] = {}
     drop: list[str] = []
     state: dict[str, Any] = {}
@@ -280,17 +280,19 @@ def _keep(
         pending = pending[~("new_" + pending["series"]).isin(download.columns)]
         places = observations.changed_places(download, observations.places(store, name))
         add |= observations.as_files(store, f"places/{name}", places, today)
-        accepted, doubts = screen(download, stored, settings.waived, pending)
-        news = observations.news(accepted, stored, today)
-        add |= observations.as_files(store, f"observations/{name}", _joined(restated, news), today)
-        doubts = doubts[DOUBT].sort_values(DOUBT[:3])
-        if observations.encode(doubts) != observations.encode(held):
-            add |= observations.as_files(store, f"doubts/{name}", doubts, today)
+        accepted, quarantined = screen(download, stored, settings.waived, pending)
+        changes = observations.new_or_revised(accepted, stored, today)
+        add |= observations.as_files(
+            store, f"observations/{name}", _joined(restated, changes), today
+        )
+        quarantined = quarantined[QUARANTINE_COLUMNS].sort_values(QUARANTINE_COLUMNS[:3])
+        if observations.encode(quarantined) != observations.encode(held):
+            add |= observations.as_files(store, f"doubts/{name}", quarantined, today)
             drop = store.paths(f"doubts/{name}")
-            if len(doubts):
-                say(f"{name}: values set aside: {len(doubts)}; see `boletim status`")
-        if len(news):
-            through = max(news["date"].max().date().isoformat(), after.data_through or "")
+            if len(quarantined):
+                say(f"{name}: values set aside: {len(quarantined)}; see `boletim status`")
+        if len(changes):
+            through = max(changes["date"].max().date().isoformat(), after.data_through or "")
             after = replace(
                 after,
                 first_download=after.first_download or today.isoformat(),

@@ -191,7 +191,7 @@ def _held(
     return frozenset(
         (row.region, row.series, row.date.date(), float(row.value))
         for source in set(chosen["source"]) - {FIGURES}
-        for row in observations.doubts(store, source).itertuples()
+        for row in observations.quarantined(store, source).itertuples()
         if row.reason == "jump" and row.date.date() <= today
         if (row.region, subject(row.series), source) in cells
     )

@@ -58,7 +58,7 @@ def add_up(rows: pd.DataFrame, parts: Mapping[str, Sequence[str]]) -> Totals:
     for region, towns in whole.items():
         own = [at for town in towns for at in positions[town]]
         table = _running(changes.iloc[own]).where(_running(firsts.iloc[own]) == len(towns))
-        tables.append(_only_news(table).reset_index().assign(region=region))
+        tables.append(_only_changes(table).reset_index().assign(region=region))
     return Totals(pd.concat(tables, ignore_index=True), whole, gaps)
 
 
@@ -87,7 +87,7 @@ def _running(changes: pd.DataFrame) -> pd.DataFrame:
     return changes.groupby(level=["date", "as_of"]).sum().groupby(level="date").cumsum()
 
 
-def _only_news(table: pd.DataFrame) -> pd.DataFrame:
+def _only_changes(table: pd.DataFrame) -> pd.DataFrame:
     """As in the store, a version holds only the values that it changed."""
     # Adding and taking away fractions leaves noise in the last digits.
     table = table.round(6) + 0.0

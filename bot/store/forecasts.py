@@ -30,7 +30,7 @@ _WITHOUT_DETAIL: dict[str, Any] = {"parameters": {}, "effect": None, "chances": 
 
 
 @dataclass(frozen=True)
-class Edition:
+class ForecastRound:
     """The forecasts of one kind and reference date, with only what is scored and tabulated."""
 
     kind: Kind
@@ -39,12 +39,12 @@ class Edition:
     checksum: str
 
     def read(self) -> dict[str, Outlook]:
-        """`outlooks`, without keeping them: a large site's editions do not all fit in memory."""
+        """`outlooks`, without keeping them: a large site's rounds do not all fit in memory."""
         return dict(copy(self.outlooks))
 
 
 class _Outlooks(Mapping[str, Outlook]):
-    """An edition's forecasts, read when first needed: a build reuses what it made of most."""
+    """A round's forecasts, read when first needed: a build reuses what it made of most."""
 
     def __init__(self, store: Store, paths: Sequence[str]) -> None:
         self._store, self._paths = store, paths
@@ -84,7 +84,7 @@ class Archive:
 
     @cached_property
     def paths(self) -> dict[tuple[Kind, date], list[str]]:
-        """The files of each edition, by date."""
+        """The files of each round, by date."""
         found: dict[tuple[Kind, date], list[str]] = {}
         for kind in KINDS:
             for path in self._store.paths(f"forecasts/{kind}"):
@@ -97,13 +97,13 @@ class Archive:
             self._files[path] = [_decode(record) for record in _records(self._store, path)]
         return self._files[path]
 
-    def edition(self, kind: Kind, day: date) -> Edition:
+    def forecast_round(self, kind: Kind, day: date) -> ForecastRound:
         paths = self.paths.get((kind, day), [])
         checksum = "".join(map(self._store.checksum, paths))
-        return Edition(kind, day, _Outlooks(self._store, paths), checksum)
+        return ForecastRound(kind, day, _Outlooks(self._store, paths), checksum)
 
-    def editions(self) -> list[Edition]:
-        return [self.edition(kind, day) for kind, day in self.paths]
+    def rounds(self) -> list[ForecastRound]:
+        return [self.forecast_round(kind, day) for kind, day in self.paths]
 
     def current(self) -> dict[str, tuple[Kind, Outlook]]:
         """The forecast that the site shows for each region."""
@@ -180,7 +180,9 @@ def _arrays(values: Mapping[str, Any]) -> dict[str, Array]:
 
 def _decode(record: dict[str, Any]) -> Outlook:
     effect, beds = record["effect"], record["capacity"]
-    editions = {model: date.fromisoformat(day) for model, day in record.get("editions", {}).items()}
+    checkpoints = {
+        model: date.fromisoformat(day) for model, day in record.get("editions", {}).items()
+    }
     return Outlook(
         region=record["region"],
         reference_date=date.fromisoformat(record["reference_date"]),
@@ -191,7 +193,7 @@ def _decode(record: dict[str, Any]) -> Outlook:
             model: Prediction(
                 _arrays(quantiles),
                 tuple(Parameter(*row) for row in record["parameters"].get(model, ())),
-                edition=editions.get(model),
+                edition=checkpoints.get(model),
             )
             for model, quantiles in record["quantiles"].items()
         },

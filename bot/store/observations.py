@@ -12,7 +12,7 @@ from scrapers.schema import BORDER
 
 CELL = ["region", "date"]
 PLACE = ["name", "parent", "population", "incomplete_weeks", *THRESHOLDS, BORDER]
-DOUBT = ["date", "region", "series", "value", "reason"]
+QUARANTINE_COLUMNS = ["date", "region", "series", "value", "reason"]
 # About 10 MB a file, far from GitHub's limit of 100.
 ROWS_PER_FILE = 250_000
 # In the manifest's state: the sources whose oldest files date weeks by their first day.
@@ -58,9 +58,9 @@ def places(store: Store, source: str) -> pd.DataFrame:
     return _last_by_region(_read(store, store.paths(f"places/{source}"), ["region"]))
 
 
-def doubts(store: Store, source: str) -> pd.DataFrame:
+def quarantined(store: Store, source: str) -> pd.DataFrame:
     """The values of a source that are set aside."""
-    return _read(store, store.paths(f"doubts/{source}"), DOUBT)
+    return _read(store, store.paths(f"doubts/{source}"), QUARANTINE_COLUMNS)
 
 
 def latest(rows: pd.DataFrame) -> pd.DataFrame:
@@ -70,7 +70,7 @@ def latest(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.groupby(CELL)[[name for name in SERIES if name in rows]].last()
 
 
-def news(download: pd.DataFrame, stored: pd.DataFrame, today: date) -> pd.DataFrame:
+def new_or_revised(download: pd.DataFrame, stored: pd.DataFrame, today: date) -> pd.DataFrame:
     """The values of a download that the store lacks, each with the day it became known.
 
     A region's first download counts as known on its own dates, or when the file says. From then

@@ -70,7 +70,7 @@ class Nowcast:
     history: Array = field(default_factory=lambda: np.empty((0, 0)))
     gap: int = 0
     # (origins,) standard deviation of the logarithm of that latest week.
-    doubt: Array = field(default_factory=lambda: np.empty(0))
+    standard_error: Array = field(default_factory=lambda: np.empty(0))
     # (WEEKS, levels) the weeks after the reference date, from the same network.
     ahead: Array | None = None
     stall: Stall | None = None
@@ -159,8 +159,8 @@ class Region:
     def confirmed(self, series: str) -> tuple[date, float] | None:
         """`latest` for patients or beds, passing over a count that nothing confirms yet."""
         values = self.reported.get(series, np.empty(0))
-        if doubt := self.unconfirmed.get(series):
-            values = values[: (doubt.since - self.start).days]
+        if newest := self.unconfirmed.get(series):
+            values = values[: (newest.since - self.start).days]
         seen = np.flatnonzero(np.isfinite(values))
         return (self.day(int(seen[-1])), float(values[seen[-1]])) if seen.size else None
 

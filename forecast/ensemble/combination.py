@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from forecast.data.region import Array
-from forecast.ensemble.learners import ERROR_GROWTH, TYPICAL_ERROR, lesson_weights
+from forecast.ensemble.learners import ERROR_GROWTH, TYPICAL_ERROR, example_weights
 from forecast.ensemble.panel import Panel
 from forecast.stats.regression import known_or_zero
 
@@ -33,7 +33,9 @@ def combine(
     combined = medians @ first
     x = known_or_zero((medians - combined[..., None]) / ERROR_GROWTH[:, None])
     y = (series.outcome - combined) / ERROR_GROWTH
-    trust = known_or_zero(lesson_weights(panel, target)[..., None] / np.hypot(1, y / TYPICAL_ERROR))
+    trust = known_or_zero(
+        example_weights(panel, target)[..., None] / np.hypot(1, y / TYPICAL_ERROR)
+    )
     grams = np.einsum("roh,rohi,rohj->ohij", trust, x, x)
     moments = np.einsum("roh,rohi->ohi", trust * known_or_zero(y), x)
     gram, moment = np.zeros((len(first), len(first))), np.zeros(len(first))

@@ -1,7 +1,7 @@
 """From what was known to quantiles: replay, members, combination, intervals.
 
 The pretrained network forecasts everything. Daily tables hold more than it sees, so there it gives
-way to members that learn from the table itself, as their lessons add up. On weekly series those
+way to members that learn from the table itself, as its history grows. On weekly series those
 members only made it worse, and are not run. A series that is reported late has been forecast
 already, with its nowcast, by the network of `forecast.nowcast`. The surer that nowcast is, the more
 the series is like a prompt one, and the more of its forecast comes from here.
@@ -14,7 +14,7 @@ import numpy as np
 
 from boletim.series import TARGETS
 from forecast.data.region import Array, Known, Nowcast
-from forecast.ensemble import editions, learners, widths
+from forecast.ensemble import learners, weights, widths
 from forecast.ensemble.combination import FIRST_WEIGHTS, combine
 from forecast.ensemble.features import features
 from forecast.ensemble.network import MIDDLE
@@ -28,8 +28,8 @@ from forecast.options import Options
 from forecast.stats.intervals import capped, whole
 
 PRETRAINED = "pretrained"
-# The most that the learning members weigh, and the lessons at which they get half of that. Tuned
-# on the daily benchmarks, pooled and alone.
+# The most that the learning members weigh, and the examples at which they get half of that.
+# Tuned on the daily benchmarks, pooled and alone.
 LEARNED_SHARE, HALF_LEARNED = 0.87, 50.0
 # The learners correct this much of the renewal model, and the rest of no change. Tuned.
 RENEWAL_SHARE = 0.7
@@ -67,7 +67,7 @@ def _predict(
     if targets:
         panel = build_panel(known, options)
         forecasts = {t: _counts(panel, t, _log_quantiles(model_id, panel, t)) for t in targets}
-    edition = None if model_id in FIRST_WEIGHTS else editions.edition_for(known.reference_date)
+    checkpoint = None if model_id in FIRST_WEIGHTS else weights.checkpoint_for(known.reference_date)
     rows = {region_id: row for row, region_id in enumerate(known.regions)}
     answers: Predictions = {}
     for region_id in region_ids:
@@ -77,14 +77,18 @@ def _predict(
         own |= {t: _late(late[region_id, t], own.get(t)) for t in TARGETS if (region_id, t) in late}
         own |= {t: with_open_weeks(region, t, own[t]) for t in own.keys() & region.nowcasts.keys()}
         refusal = NoForecast("too_little_data", "needs a week of recent data")
-        answers[region_id] = Prediction(own, edition=edition) if own else refusal
+        answers[region_id] = Prediction(own, edition=checkpoint) if own else refusal
     return answers
 
 
 def _prompt_share(nowcast: Nowcast | None) -> float:
     if nowcast is None:
         return 1.0
-    return 0.0 if nowcast.stall else max(1 - (float(nowcast.doubt[-1]) / TOO_UNSURE) ** 1.5, 0)
+    return (
+        0.0
+        if nowcast.stall
+        else max(1 - (float(nowcast.standard_error[-1]) / TOO_UNSURE) ** 1.5, 0)
+    )
 
 
 def _late(nowcast: Nowcast, prompt: Array | None) -> Array:
@@ -121,8 +125,8 @@ def _learned_share(panel: Panel, target: str) -> float:
     live = np.isfinite(series.level[:, -1])
     if 2 * series.weekly[live].sum() >= live.sum():
         return 0.0
-    lessons = (learners.lesson_weights(panel, target) * np.isfinite(series.outcome[..., 1])).sum()
-    return float(LEARNED_SHARE * lessons / (lessons + HALF_LEARNED))
+    examples = (learners.example_weights(panel, target) * np.isfinite(series.outcome[..., 1])).sum()
+    return float(LEARNED_SHARE * examples / (examples + HALF_LEARNED))
 
 
 def _medians(panel: Panel, target: str, names: Sequence[str]) -> dict[str, Array]:

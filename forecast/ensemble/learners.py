@@ -54,7 +54,7 @@ def kernel(panel: Panel, target: str, start: Array, features: Mapping[str, Array
     return _corrected(panel, target, start, design, KERNEL)
 
 
-def lesson_weights(panel: Panel, target: str) -> Array:
+def example_weights(panel: Panel, target: str) -> Array:
     """How much each region's error at each origin teaches: little if it is noisy or empty."""
     own = panel.series[target]
     alive = known_or_zero(own.replay.weeks).any(axis=-1)
@@ -66,6 +66,6 @@ def _corrected(
     panel: Panel, target: str, start: Array, design: Callable[[int], Array], ridge: Ridge
 ) -> Array:
     series = panel.series[target].replay
-    weights, typical = lesson_weights(panel, target), TYPICAL_ERROR * ERROR_GROWTH
+    weights, typical = example_weights(panel, target), TYPICAL_ERROR * ERROR_GROWTH
     change = corrections(design, series.outcome - start, weights, series.delays, typical, ridge)
     return np.maximum(start + squash(change, LARGEST_CORRECTION), 0)

@@ -1,7 +1,7 @@
 """The member that ships with experience: a network trained beforehand on many diseases.
 
-Each origin is answered by the edition that a forecast on that day would have used. So no replayed
-error comes from weeks that its edition has learned, and none can narrow the intervals.
+Each origin is answered by the checkpoint that a forecast on that day would have used. So no
+replayed error comes from weeks that its checkpoint has learned, and none can narrow the intervals.
 """
 
 from datetime import date, timedelta
@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from forecast.data.region import Array, Flags
-from forecast.ensemble import editions, network
+from forecast.ensemble import network, weights
 from forecast.ensemble.inputs import inputs, scale, usual_course
 from forecast.ensemble.network import KNOTS, MIDDLE, STEPS
 from forecast.ensemble.panel import Panel
@@ -23,7 +23,7 @@ NOWCAST_ERROR_KEPT = 1.3
 # The inputs that show movement, and the size under which they show none: 1% in eight weeks.
 MOVEMENTS = ("growth_", "usual_", "peer_growth_", "leader_growth_")
 STILL = 0.02
-# Few lessons had a season that regular. From this correlation of the usual growth with what
+# The network has seen few very regular seasons. From this correlation of the usual growth with what
 # happened, the usual growth gains weight, up to this share. Assumed.
 REGULAR, USUAL_SHARE = 0.8, 0.4
 # For thousands of regions together, the layers would take a gigabyte.
@@ -36,7 +36,7 @@ def pretrained(panel: Panel, target: str) -> Array:
     series, seen = own.replay, inputs(panel, target)
     regions, origins = series.level.shape
     by_origin = [
-        editions.edition_for(panel.reference_date - timedelta(weeks=origins - 1 - origin))
+        weights.checkpoint_for(panel.reference_date - timedelta(weeks=origins - 1 - origin))
         for origin in range(origins)
     ]
     scales, knots = scale(own), np.empty((regions, origins, WEEKS, len(KNOTS)))
@@ -47,9 +47,9 @@ def pretrained(panel: Panel, target: str) -> Array:
         steps[:, :, 1:] += _toward_the_season(some, steps[:, :, 1:, MIDDLE])[..., None]
         change = _at(steps, known_or_zero(series.ahead[rows]))
         median = change[..., [MIDDLE]]
-        nowcast = NOWCAST_ERROR_KEPT * series.doubt[rows, :, None, None] * ndtri(KNOTS)
+        nowcast = NOWCAST_ERROR_KEPT * series.standard_error[rows, :, None, None] * ndtri(KNOTS)
         around = np.sign(KNOTS - 0.5) * np.hypot(change - median, nowcast)
-        knots[rows] = level[..., None, None] + _grounds(some) * median + around
+        knots[rows] = level[..., None, None] + _has_moved(some) * median + around
     return knots
 
 
@@ -57,12 +57,12 @@ def _steps(seen: dict[str, Array], known: Flags, by_origin: list[date]) -> Array
     """(regions, origins, 1 + STEPS, KNOTS) the networks' mean answer, after a step of no change."""
     table = np.stack([values.astype(np.float32) for values in seen.values()], axis=-1)
     steps = np.zeros((*known.shape, 1 + STEPS, len(KNOTS)))
-    for edition in set(by_origin):
-        asked = known & [one == edition for one in by_origin]
+    for checkpoint in set(by_origin):
+        asked = known & [one == checkpoint for one in by_origin]
         rows = table[asked]
         answers = [
-            network.quantiles(network.parts(network.layers(weights, rows)[-1]))
-            for weights in editions.networks(edition, tuple(seen))
+            network.quantiles(network.parts(network.layers(layers, rows)[-1]))
+            for layers in weights.networks(checkpoint, tuple(seen))
         ]
         steps[asked, 1:] = np.mean(answers, axis=0)
     return steps
@@ -75,7 +75,7 @@ def _toward_the_season(seen: dict[str, Array], medians: Array) -> Array:
     return np.asarray(share[..., None] * (usual - medians))
 
 
-def _grounds(seen: dict[str, Array]) -> Array:
+def _has_moved(seen: dict[str, Array]) -> Array:
     """1, but toward 0 where nothing has moved at all, which real series never taught it."""
     moved = sum(values**2 for name, values in seen.items() if name.startswith(MOVEMENTS))
     return np.asarray(moved / (moved + STILL**2))[..., None, None]

@@ -27,7 +27,7 @@ ADAPTATION = 0.6
 TAIL_ALLOWANCE: Array = 1 + 0.04 * np.abs(2 * LEVELS - 1) ** 6
 # Assumed: the weight of a week's errors against the next, and the weeks that no error yet weighs.
 ADAPTATION_MEMORY, ASSUMED_WEEKS = 0.95, 6.0
-# A table is less familiar than the lessons were. Tuned on the coverage of young tables alone.
+# A table is less familiar than the training data. Tuned on the coverage of young tables alone.
 ASSUMED_RATIO = 1.2
 # The mean absolute error for each unit between the 10% and 90% points, with tails a little heavy.
 ERROR_PER_RANGE, LEAST_ERROR = 0.33, 0.02
@@ -59,7 +59,7 @@ def learned(panel: Panel, target: str, centre: Array) -> Array:
     drift = calm * np.hypot(1, squash(own.pace()))
     expected = np.sqrt(
         (drift[..., None] * series.ahead**DRIFT_POWER) ** 2
-        + (own.noise**2 + series.doubt**2)[..., None]
+        + (own.noise**2 + series.standard_error**2)[..., None]
         + np.exp(-centre) / 2
     )
     missed = earlier((np.abs(series.outcome - centre) / expected)[..., 0], series.delays[0])

@@ -35,17 +35,17 @@ def _walk(region: Region, target: str) -> Array | None:
         return None
     days, gap = usable
     logs = np.log1p(last_weeks(target, days)[-RECENT_WEEKS:])
-    start, doubt = logs[-1], 0.0
+    start, standard_error = logs[-1], 0.0
     nowcast = region.nowcasts.get(target)
     if nowcast and nowcast.gap // 7 < len(nowcast.quantiles):
         latest = np.log1p(nowcast.quantiles[-1 - nowcast.gap // 7])
-        start, doubt = latest[MEDIAN], (latest[-2] - latest[1]) / 3.92
+        start, standard_error = latest[MEDIAN], (latest[-2] - latest[1]) / 3.92
     variances = []
     for ahead in np.arange(1, WEEKS + 1) + gap / 7:
         lag = min(round(ahead), len(logs) // 2)
         variances.append(np.mean((logs[lag:] - logs[:-lag]) ** 2) * ahead / lag)
     # No count is steadier than chance allows.
-    variance = np.maximum.accumulate(variances).clip(1 / (np.exp(start) + 3)) + doubt**2
+    variance = np.maximum.accumulate(variances).clip(1 / (np.exp(start) + 3)) + standard_error**2
     return np.asarray(np.expm1(start + np.sqrt(variance)[:, None] * _SCORES).clip(0))
 
 

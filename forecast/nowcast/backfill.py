@@ -40,5 +40,5 @@ def usual_backfill(triangles: Mapping[str, Triangle]) -> dict[str, Backfill]:
         key: Backfill(gains[row], float(sd[row]))
         for row, (key, triangle) in enumerate(triangles.items())
         # Without news, the newest week is not a first report.
-        if triangle.news[-1] and np.isfinite(triangle.values[-1, 0])
+        if triangle.updated[-1] and np.isfinite(triangle.values[-1, 0])
     }

@@ -53,10 +53,10 @@ def revision_triangles(
     found = {}
     for key, reports in revisions.items():
         if key in regions:
-            news_age = reports.news_age - reports.news_age.min() // 7 * 7
+            publication_age = reports.publication_age - reports.publication_age.min() // 7 * 7
             silence = regions[key].silence(name)
             found[key] = triangle(
-                name, replace(reports, news_age=news_age), silence, VINTAGES, DEPTH
+                name, replace(reports, publication_age=publication_age), silence, VINTAGES, DEPTH
             )
     return {key: own for key, own in found.items() if own.comparable.any()}
 

@@ -63,7 +63,7 @@ def with_nowcasts(
         if key not in done and name not in OCCUPANCY and live[key].silence(name) < 7
     }
     for key, backfill in usual_backfill(prompt).items():
-        if revisions[key].news_age.min() < 7:
+        if revisions[key].publication_age.min() < 7:
             done[key] = replace(live[key], backfill={**live[key].backfill, name: backfill})
     return done
 
@@ -92,10 +92,12 @@ def _completed(late: LateSeries, name: str, answer: Completed) -> Region:
     history = sliding_window_view(weeks[missing:], WINDOW_WEEKS)[:MAX_ORIGINS][::-1].copy()
     latest = np.log1p(counts[answer.shift + WINDOW - 1 - missing])
     # Earlier origins are seen here with their final counts, so only the last is in doubt.
-    doubt = np.zeros(len(history))
-    doubt[-1] = (latest[-2] - latest[1]) / (2 * ndtri(LEVELS[-2]))
+    standard_error = np.zeros(len(history))
+    standard_error[-1] = (latest[-2] - latest[1]) / (2 * ndtri(LEVELS[-2]))
     stall = _stall(late, name, missing) if missing else None
-    nowcast = Nowcast(_method(late), quantiles, history, gap, doubt, counts[-WEEKS:], stall)
+    nowcast = Nowcast(
+        _method(late), quantiles, history, gap, standard_error, counts[-WEEKS:], stall
+    )
     return replace(
         region,
         daily={**region.daily, name: daily},

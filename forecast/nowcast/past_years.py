@@ -9,14 +9,14 @@ import numpy as np
 
 from forecast.data.region import Array
 from forecast.nowcast.downloads import WINDOW, Indices
-from forecast.seasons import (
+from forecast.stats.regression import known_or_zero
+from forecast.usual_year import (
     HALF_INFORMATIVE,
     PANDEMIC,
     PANDEMIC_WEIGHT,
     YEAR,
     YEAR_MEMORY,
 )
-from forecast.stats.regression import known_or_zero
 
 YEARS = 10
 # The weeks from the origin at which each past year is read. The farthest, a year ago, is still

@@ -25,7 +25,7 @@ class Reports:
     """Every version of one region's series, oldest news first. Ages are days before today."""
 
     age: NDArray[np.int64]
-    news_age: NDArray[np.int64]
+    publication_age: NDArray[np.int64]
     values: Array
     # Set where the values are counts per period.
     counts: Counts | None = None
@@ -37,7 +37,7 @@ class Triangle:
 
     values: Array
     # (vintages,) whether anything was published in the week, and whether it revised the past.
-    news: Flags
+    updated: Flags
     revised: Flags
 
     @property
@@ -47,7 +47,7 @@ class Triangle:
         The history in a first download shows none, and a gap in downloads shows too many.
         """
         watched = np.logical_or.accumulate(self.revised)
-        return np.asarray(watched & self.news & np.r_[False, self.news[:-1]])
+        return np.asarray(watched & self.updated & np.r_[False, self.updated[:-1]])
 
     def is_late(self) -> bool:
         """Whether the newest week's value has lately been revised much and often.
@@ -72,7 +72,7 @@ def triangle(name: str, reports: Reports, shift: int, vintages: int, lags: int =
     """The triangle of weeks that end `shift` days before each vintage."""
     order = np.argsort(-reports.age, kind="stable")
     age, values = reports.age[order] - shift, reports.values[order]
-    vintage = np.maximum(vintages - 1 - reports.news_age[order] // 7, 0)
+    vintage = np.maximum(vintages - 1 - reports.publication_age[order] // 7, 0)
     again = np.r_[False, np.diff(age) == 0]
     change = np.where(again, np.diff(values, prepend=0), values)
     weeks = vintages + lags
@@ -94,6 +94,6 @@ def triangle(name: str, reports: Reports, shift: int, vintages: int, lags: int =
     rows = np.arange(vintages)[:, None]
     return Triangle(
         values=np.maximum(table[rows, rows + lags - np.arange(lags)], 0),
-        news=np.bincount(vintage, minlength=vintages) > 0,
+        updated=np.bincount(vintage, minlength=vintages) > 0,
         revised=np.bincount(vintage[again & (change != 0)], minlength=vintages) > 0,
     )

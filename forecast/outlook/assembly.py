@@ -26,8 +26,8 @@ from forecast.options import Options
 from forecast.outlook import census, saturation
 from forecast.outlook.beds import can_estimate, from_cases, recent_occupancy
 from forecast.outlook.levels import LEVELLED, Standing, standing
-from forecast.outlook.readings import holding_both, with_both
 from forecast.outlook.saturation import FULL, WARNING, Capacity
+from forecast.outlook.unconfirmed_tail import holding_both, with_both
 from forecast.season.paths import Paths
 from forecast.season.summary import Season
 
@@ -146,8 +146,8 @@ def assemble(
 
 def _widened(prediction: Prediction, region: Region) -> Prediction:
     quantiles = {
-        target: holding_both(rows, doubt, region.population)
-        if (doubt := region.unconfirmed.get(target))
+        target: holding_both(rows, newest, region.population)
+        if (newest := region.unconfirmed.get(target))
         else rows
         for target, rows in prediction.quantiles.items()
     }
@@ -243,8 +243,8 @@ def _with_saturation(outlook: Outlook, region: Region, options: Options) -> Outl
         rng = generator(options.seed, "saturation", region.id)
         scatter = None if plain or start.basis == "estimated" else census.scatter(region)
         paths = saturation.daily_paths(start.quantiles, start.age, icu, rng, scatter)
-        if not plain and (doubt := region.unconfirmed.get("icu")):
-            paths = with_both(paths, doubt)
+        if not plain and (newest := region.unconfirmed.get("icu")):
+            paths = with_both(paths, newest)
         by_scenario = {}
         for scenario in outlook.scenarios if is_headline else ("current",):
             patients = paths * outlook.ratio(scenario, "icu")

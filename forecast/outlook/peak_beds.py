@@ -21,7 +21,7 @@ from forecast.outlook.saturation import FULL, WARNING, Capacity
 from forecast.season.paths import Paths, by_rank
 from forecast.season.summary import POINTS, PeakBeds, Saturation, Season, over
 from forecast.season.weeks import HISTORY, Weeks, weekly
-from forecast.seasons import ordinary_weeks
+from forecast.usual_year import ordinary_weeks
 
 # All assumed. A region's own share comes from the busier half of these weeks, if they had this
 # many patients in all.

@@ -12,8 +12,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from forecast.data.region import Array, Flags
 from forecast.season.weeks import HISTORY, Weeks
-from forecast.seasons import YEAR, ordinary_weeks
 from forecast.stats.regression import known_or_zero
+from forecast.usual_year import YEAR, ordinary_weeks
 
 OFFSET = 2.0
 # The weight of a year against the next. Assumed, as for the headline.

@@ -23,10 +23,10 @@ from forecast.model import WEEKS
 from forecast.past_seasons import MOST_SEASONS
 from forecast.season.climatology import OFFSET, Climatology
 from forecast.season.weeks import HISTORY, Weeks
-from forecast.seasons import YEAR
 from forecast.stats.intervals import capped
 from forecast.stats.paths import at_scores, correlated_scores, error_covariance
 from forecast.stats.regression import known_or_zero
+from forecast.usual_year import YEAR
 
 PATHS, CANDIDATES = 400, 300
 # The weeks that the paths are fitted to, and the last horizon.
@@ -74,7 +74,7 @@ class Sampler:
     def paths(self, row: int, weeks: Weeks, rng: np.random.Generator) -> Paths:
         back = max(BACK, weeks.open_weeks)
         horizons, known = np.arange(1.0 - back, LONGEST + 1), back + WEEKS
-        courses = self._candidates(row, horizons, rng)
+        data_sets = self._candidates(row, horizons, rng)
         scatter = self._past.scatter[row] ** 2
 
         near = _first_weeks(weeks, rng)
@@ -83,23 +83,23 @@ class Sampler:
         seen = np.flatnonzero(np.isfinite(logs[0]))
         logs = logs[:, seen]
         lately = seen[-LATELY:]
-        unusual = logs[:, -LATELY:].mean() - courses[:, lately].mean()
+        unusual = logs[:, -LATELY:].mean() - data_sets[:, lately].mean()
         drift = self._drift(row, horizons, unusual)
         noise = scatter + 1 / gaussian_filter1d(np.exp(logs.mean(axis=0)), 1.5)
         # After this change of basis the weeks seen are independent, each with a variance of 1.
         root = np.linalg.cholesky(drift[np.ix_(seen, seen)] + np.diag(noise))
         observed, expected, effects = (
             solve_triangular(root, x, lower=True, check_finite=False)
-            for x in (logs.T, courses[:, seen].T, drift[seen, known:])
+            for x in (logs.T, data_sets[:, seen].T, drift[seen, known:])
         )
         chosen = _one_each(TEMPERING * (observed.T @ expected - (expected**2).sum(0) / 2), rng)
-        far = courses[chosen, known:] + (observed - expected[:, chosen]).T @ effects
+        far = data_sets[chosen, known:] + (observed - expected[:, chosen]).T @ effects
         far += _draws(drift[known:, known:] - effects.T @ effects, scatter, PATHS, rng)
 
         record = np.log(np.nanmax(weeks.counts, initial=0) + SMALL_RECORD)
         drawn = rng.poisson(_counts(far, np.maximum(record, logs.max(axis=1, keepdims=True))))
         counts = capped(drawn.astype(float), np.exp(record), weeks.population or np.nan)
-        alone = _counts(courses + _draws(drift, scatter, CANDIDATES, rng), record)
+        alone = _counts(data_sets + _draws(drift, scatter, CANDIDATES, rng), record)
         return Paths(
             weeks.target, np.hstack([near, counts]), weeks.open_weeks, alone[:, back - BACK :]
         )

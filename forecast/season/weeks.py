@@ -9,7 +9,7 @@ from forecast.data.region import Array, Region
 from forecast.data.targets import published
 from forecast.model import LEVELS, MEDIAN, WEEKS
 from forecast.past_seasons import MOST_SEASONS, Past, past_seasons
-from forecast.seasons import YEAR
+from forecast.usual_year import YEAR
 
 # The seasons that are remembered, the one under way, and the half year before the oldest.
 HISTORY = round(YEAR * (MOST_SEASONS + 2))

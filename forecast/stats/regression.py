@@ -58,7 +58,7 @@ class Ridge:
     # Weight of a week's observations against the next week's.
     memory: float
     # Variance of the surprise that all regions share in a week, over that of a region's own.
-    # A wave that hits thirty regions at once is one lesson, not thirty.
+    # A wave that hits thirty regions at once is one example, not thirty.
     shared: float
 
 

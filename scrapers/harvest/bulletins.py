@@ -133,14 +133,14 @@ class _Pass:
             more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
             raise InputError(problems[0] + more)
 
-        def edition(location: Location) -> tuple[str, str]:
-            """Of two editions of a day, the name that sorts last wins: "..._retificado.pdf"."""
+        def version(location: Location) -> tuple[str, str]:
+            """Of two versions of a day, the name that sorts last wins: "..._retificado.pdf"."""
             return outcome.seen[name_of(location)].get("last", ""), location.address.rpartition(
                 "."
             )[0]
 
         outcome.tables = [
-            t for location in sorted(self.read, key=edition) for t in self.read[location]
+            t for location in sorted(self.read, key=version) for t in self.read[location]
         ]
         return outcome
 

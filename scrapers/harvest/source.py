@@ -172,11 +172,11 @@ def collect(
         else:
             # Files that an earlier release read otherwise are read once more.
             current = seen if memory.get("reading") == _READING else {}
-            round_, editions = Round(source, request, today, web, current), _current(request, found)
+            round_, newest = Round(source, request, today, web, current), _current(request, found)
             if source.per_region:
-                outcome = read_towns(round_, editions, keep and keep_batch, bool(most_bulletins))
+                outcome = read_towns(round_, newest, keep and keep_batch, bool(most_bulletins))
             else:
-                outcome = read_files(round_, editions)
+                outcome = read_files(round_, newest)
             # Once there is a history, the towns that failed are remembered, to be asked last.
             if outcome.unanswered and not (web and request.stored_through):
                 raise InputError(outcome.problems[0])
@@ -287,4 +287,4 @@ def _current(request: Request, found: list[Location]) -> list[Location]:
         raise InputError(f"no address is due yet: since is {request.declared.since}")
     if request.declared.latest:
         return [max(found, key=lambda location: location.day or date.min)]
-    return locations.newest_editions(found) if found[0].file else found
+    return locations.newest_versions(found) if found[0].file else found

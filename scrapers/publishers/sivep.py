@@ -96,7 +96,7 @@ def locate(web: Web, request: Request) -> list[Location]:
             failures.append(failure)
             continue
         first = declared.since.year if declared.since else FIRST_YEAR
-        wanted = [x for x in locations.newest_editions(found) if first <= _year(x) <= today.year]
+        wanted = [x for x in locations.newest_versions(found) if first <= _year(x) <= today.year]
         return [replace(location, day=None, index=page) for location in wanted]
     raise failures[0]
 

@@ -34,7 +34,7 @@ from scrapers.values.text import key, quoted
 # The field of a wide table's column of totals.
 ROW_TOTAL = "row_total"
 # Counts that never fall in so many changes may be running totals.
-_RISES_TO_DOUBT = 6
+_RISES_OF_A_TOTAL = 6
 
 
 def stacked(header: Header) -> Header:
@@ -193,7 +193,7 @@ def _check_sums(
             line, at = wrong.idxmax(), wrong.argmax()
             cause = f"the total is {totals[line]:.0f} but the weeks add up to {sums[at]:.0f}"
             raise cells.error(line, ROW_TOTAL, f"{cause}; a week is missing or wrong")
-    elif guessed and not (steps < 0).any() and (steps > 0).sum() >= _RISES_TO_DOUBT:
+    elif guessed and not (steps < 0).any() and (steps > 0).sum() >= _RISES_OF_A_TOTAL:
         raise InputError(
             f"{cells.place}: these could be weekly counts or running totals; use --set wide={wide} "
             "with --set values=new_cases for counts, or values=cases for totals"

@@ -183,7 +183,7 @@ def find_dates(text: str, order: DateOrder | None = None) -> list[set[date]]:
 
 
 def without_dates(text: str) -> str:
-    """What the names of two editions of one file have in common."""
+    """What the names of two versions of one file have in common."""
     folded = fold(text)
     for spelling in _spellings():
         folded = spelling.sub("", folded)

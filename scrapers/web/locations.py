@@ -99,13 +99,13 @@ def at_path(project: Path, declared: Declaration) -> list[Location]:
     return _on_disk(files, declared)
 
 
-def newest_editions(locations: Sequence[Location]) -> list[Location]:
+def newest_versions(locations: Sequence[Location]) -> list[Location]:
     """Of files whose names differ only by a date or by format, the newest; Parquet if tied."""
-    editions: dict[str, Location] = {}
+    versions: dict[str, Location] = {}
     for location in sorted(locations, key=lambda x: (x.day or date.min, ".parquet" in x.address)):
         name = without_dates(_file_name(location.address))
-        editions[re.sub(r"(\.(csv|parquet|zip|gz|xlsx))+$", "", name)] = location
-    return [location for location in locations if location in editions.values()]
+        versions[re.sub(r"(\.(csv|parquet|zip|gz|xlsx))+$", "", name)] = location
+    return [location for location in locations if location in versions.values()]
 
 
 def _dated(address: str, day: date) -> str:

@@ -82,7 +82,7 @@ def test_missing_and_zero_stay_distinct_in_the_store(project):
 def test_an_issued_forecast_stands_when_later_data_or_settings_arrive_that_day(project):
     p = project()
     p.run()
-    before, issued = p.stored(), p.archive.edition("issued", DAY).outlooks["A"]
+    before, issued = p.stored(), p.archive.forecast_round("issued", DAY).outlooks["A"]
     p.add_settings('[[figures]]\nregion = "A"\ndate = 2020-06-01\nicu_beds = 50\nsource = "x"')
     p.run()
     kind, shown = p.archive.current()["A"]

@@ -11,7 +11,7 @@ from distributed import Client
 
 from bot import workers
 from bot.exits import NotPublished
-from bot.workers import mapper
+from bot.workers import worker_pool
 from forecast import backtest, forecast_table
 from scrapers import InputError
 from tests.projects import DAY, after, epidemic
@@ -27,8 +27,8 @@ def free_port():
 
 
 def test_two_processes_give_the_same_numbers_as_one():
-    with mapper(2) as spread:
-        shared = forecast_table(TABLE, DAY, mapper=spread)
+    with worker_pool(2) as mapper:
+        shared = forecast_table(TABLE, DAY, mapper=mapper)
     pd.testing.assert_frame_equal(shared.scenarios, forecast_table(TABLE, DAY).scenarios)
 
 
@@ -53,11 +53,11 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_numbers_as_one_proces
         doomed, spare = (start(n, "worker", address, "--no-nanny", "--nthreads=1") for n in "ab")
         watcher = stack.enter_context(Client(address, timeout=120, set_as_default=False))
         watcher.wait_for_workers(2, timeout=120)
-        spread = stack.enter_context(mapper(scheduler=address))
+        mapper = stack.enter_context(worker_pool(scheduler=address))
         unfinished = []
 
         def sabotaged(function, items):
-            for number, result in enumerate(spread(function, items)):
+            for number, result in enumerate(mapper(function, items)):
                 if number == 0:
                     unfinished.extend(watcher.processing().values())
                     doomed.kill()
@@ -70,7 +70,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_numbers_as_one_proces
         spare.kill()
         monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.5)
         with pytest.raises(NotPublished, match="the cluster was lost"):
-            job(mapper=spread)
+            job(mapper=mapper)
     pd.testing.assert_frame_equal(result.forecasts, job().forecasts, check_exact=True)
 
 
@@ -79,5 +79,5 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
-        with pytest.raises(InputError, match="no Dask scheduler answers"), mapper(1, address):
+        with pytest.raises(InputError, match="no Dask scheduler answers"), worker_pool(1, address):
             pass

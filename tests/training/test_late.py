@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from forecast import checkpoints
-from forecast.ensemble import editions
+from forecast.ensemble import weights as prompt_weights
 from forecast.nowcast import weights
 from forecast.nowcast.downloads import DEPTH
 from tests.conftest import ROOT
@@ -63,7 +63,7 @@ def test_the_days_of_the_checkpoints_follow_from_the_data():
 
 
 def test_both_networks_ship_the_same_days_in_under_ten_megabytes():
-    folders = [ROOT.joinpath(*package.__name__.split(".")) for package in (editions, weights)]
+    folders = [ROOT.joinpath(*package.__name__.split(".")) for package in (prompt_weights, weights)]
     prompt, delayed = (sorted(folder.glob(f"*{checkpoints.SUFFIX}")) for folder in folders)
     assert [file.name for file in prompt] == [file.name for file in delayed]
     assert sum(file.stat().st_size for file in prompt + delayed) < 10_000_000

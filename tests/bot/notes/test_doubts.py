@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 from bot.holidays import days_off
-from tests.forecast.data.test_counts import SATURDAY, counts
+from tests.forecast.data.test_blank_periods import SATURDAY, counts
 
 TOMORROW = SATURDAY + timedelta(1)
 

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pandas as pd
 
-from tests.forecast.data.test_counts import SATURDAY, counts
+from tests.forecast.data.test_blank_periods import SATURDAY, counts
 
 PLACE = "[places.A]\nthresholds = [100, 500, 50000]\n"
 

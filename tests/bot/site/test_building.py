@@ -202,7 +202,7 @@ def test_downloads_hold_the_latest_date_and_each_past_day_has_an_address(site):
     assert list(scenarios) == [*forecasts, "scenario"]
     assert "Forecast issued for 1 June 2020" in site.text("en/archive/2020-06-01.html")
     past = pd.read_csv(site.public / "data/history/2020-06-01-issued.csv.gz")
-    stored = site.archive.edition("issued", DAY).outlooks["UP"].quantiles["cases"]
+    stored = site.archive.forecast_round("issued", DAY).outlooks["UP"].quantiles["cases"]
     row = past.query("model_id == 'ensemble' and location == 'UP' and target == 'cases'")
     assert row.iloc[:, -23:].to_numpy().tolist() == stored.tolist()
 

@@ -153,7 +153,7 @@ def test_the_hub_opens_with_hubdata_and_holds_what_was_issued(site, tmp_path):
     rows = hub.to_table().to_pandas()
     assert set(rows["reference_date"]) == {FIRST, SECOND}
     own = rows.query("model_id == 'boletim-ensemble' and location == 'BAD' and target == 'cases'")
-    stored = site.archive.edition("issued", FIRST).outlooks["BAD"].quantiles["cases"]
+    stored = site.archive.forecast_round("issued", FIRST).outlooks["BAD"].quantiles["cases"]
     assert own[own["reference_date"] == FIRST]["value"].tolist() == stored.ravel().tolist()
 
     task_ids = hub.tasks["rounds"][0]["model_tasks"][0]["task_ids"]

@@ -152,7 +152,7 @@ def test_the_main_feed_reports_by_health_region_and_a_town_has_its_own(state):
 def test_towns_recompute_no_past_date_and_keep_nine_weeks_while_regions_keep_all(state, tmp_path):
     folder = shutil.copytree(state / "topics/dengue", tmp_path / "copy")
     store = Store(folder)
-    past = {e.reference_date: set(e.outlooks) for e in Archive(store).editions()}
+    past = {e.reference_date: set(e.outlooks) for e in Archive(store).rounds()}
     regions = {"AP", COAST, "macro-1602", NORTH, SOUTH, WEST}
     assert past == {DAY: {*regions, *TOWNS}} | {DAY - timedelta(n): regions for n in (7, 14)}
     current = store.state("current")["files"]
@@ -160,7 +160,7 @@ def test_towns_recompute_no_past_date_and_keep_nine_weeks_while_regions_keep_all
         day = str(DAY - timedelta(weeks=weeks))
         store.commit({path.replace(str(DAY), day): store.read(path) for path in current})
     apply_retention(store, load(folder))
-    kept = {e.reference_date: set(e.outlooks) for e in Archive(store).editions()}
+    kept = {e.reference_date: set(e.outlooks) for e in Archive(store).rounds()}
     assert (
         kept[DAY - timedelta(weeks=9)] == past[DAY] and kept[DAY - timedelta(weeks=10)] == regions
     )
@@ -173,7 +173,7 @@ def test_history_days_takes_old_forecasts_and_notes_off_the_site_but_not_the_sto
         p.run(day, publish=True)
     shown = {path.name[:10] for path in p.public.glob("*/2026-*.html")}
     assert shown == {str(new)} and {note.day for note in p.notes} == {old, new}
-    assert [edition.reference_date for edition in p.archive.editions()] == [old, new]
+    assert [edition.reference_date for edition in p.archive.rounds()] == [old, new]
 
 
 def test_without_borders_or_one_town_the_table_stands_alone_and_the_gap_is_named(tmp_path):

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pandas as pd
 
-from tests.forecast.data.test_counts import SATURDAY, counts
+from tests.forecast.data.test_blank_periods import SATURDAY, counts
 from tests.projects import SOURCE
 
 SOURCES = SOURCE + '[[sources]]\nname = "hospital"\npath = "hospital.csv"\n'

@@ -33,7 +33,7 @@ def project(tmp_path):
 def test_format_1_opens_whole_and_takes_another_day(project):
     before = {path: data for path, data in tree(project / "store").items() if "/" in path}
     store = Store(project)
-    issued = Archive(store).edition("issued", date(2020, 4, 6)).outlooks["A"]
+    issued = Archive(store).forecast_round("issued", date(2020, 4, 6)).outlooks["A"]
     assert issued.quantiles["cases"][0, 11] == 2120
     assert (issued.capacity.beds, issued.saturation["ensemble"]) == (60, 0.999)
     assert [note.kind for note in notes.load(store)] == ["operator", "periodic", "alert"]
@@ -70,7 +70,7 @@ def test_the_rivals_join_an_older_project_and_change_none_of_its_forecasts(relea
     def stored():
         return {
             (edition.kind, edition.reference_date, model): own.quantiles["cases"].tolist()
-            for edition in p.archive.editions()
+            for edition in p.archive.rounds()
             for model, own in edition.outlooks["A"].predictions.items()
         }
 

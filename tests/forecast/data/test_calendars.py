@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from forecast import backtest, forecast_table
-from tests.forecast.data.test_counts import SATURDAY, counts, medians
+from tests.forecast.data.test_blank_periods import SATURDAY, counts, medians
 
 RNG = np.random.default_rng(0)
 WEEKLY = pd.concat(

@@ -7,7 +7,7 @@ from forecast import Options, forecast_table
 from forecast.as_of import known_on
 from forecast.diseases import DISEASES, disease_named
 from forecast.outlook.rt import region_rt
-from tests.forecast.data.test_counts import SATURDAY, counts
+from tests.forecast.data.test_blank_periods import SATURDAY, counts
 
 CASES = counts([5000] * 30).assign(icu_beds=100.0)
 

@@ -7,17 +7,17 @@ import pytest
 
 from forecast import Options, backtest
 from forecast.as_of import known_on
-from forecast.ensemble import editions, network
+from forecast.ensemble import network, weights
 from forecast.ensemble.panel import build_panel
 from forecast.ensemble.pretrained import pretrained
 from forecast.evaluation.scores import summarise
 from forecast.model import MEDIAN
 from tests.forecast.ensemble.test_headline import predict, same
-from training.editions import DAYS
-from training.lessons import input_names
+from training.checkpoints import DAYS
+from training.examples import input_names
 
-EDITION = date(2024, 9, 28)
-TODAY = EDITION + timedelta(weeks=3)
+CHECKPOINT = date(2024, 9, 28)
+TODAY = CHECKPOINT + timedelta(weeks=3)
 
 
 def weekly(means, seed=0, end=TODAY):
@@ -37,51 +37,51 @@ def knots(table, day):
 
 
 def spoil(monkeypatch, since):
-    """Makes the editions from a day on answer nonsense."""
-    real = editions.networks
+    """Makes the checkpoints from a day on answer nonsense."""
+    real = weights.networks
     monkeypatch.setattr(
-        editions,
+        weights,
         "networks",
         lambda day, names: [[a * (0 if day >= since else 1) for a in w] for w in real(day, names)],
     )
 
 
-def test_a_forecast_uses_the_newest_edition_whose_data_end_before_it():
-    assert editions.edition_for(EDITION) == date(2024, 3, 30)
-    assert editions.edition_for(EDITION + timedelta(1)) == EDITION
-    assert editions.edition_for(date(2010, 1, 2)) == DAYS[0]
-    assert predict(weekly(season(9)), day=TODAY)["A"].edition == EDITION
+def test_a_forecast_uses_the_newest_checkpoint_whose_data_end_before_it():
+    assert weights.checkpoint_for(CHECKPOINT) == date(2024, 3, 30)
+    assert weights.checkpoint_for(CHECKPOINT + timedelta(1)) == CHECKPOINT
+    assert weights.checkpoint_for(date(2010, 1, 2)) == DAYS[0]
+    assert predict(weekly(season(9)), day=TODAY)["A"].edition == CHECKPOINT
 
 
-def test_no_later_edition_shapes_a_forecast(monkeypatch):
+def test_no_later_checkpoint_shapes_a_forecast(monkeypatch):
     table = weekly(season(9))
-    then, now = predict(table, day=EDITION), predict(table, day=TODAY)
-    spoil(monkeypatch, EDITION)
-    assert same(then, predict(table, day=EDITION)) and not same(now, predict(table, day=TODAY))
+    then, now = predict(table, day=CHECKPOINT), predict(table, day=TODAY)
+    spoil(monkeypatch, CHECKPOINT)
+    assert same(then, predict(table, day=CHECKPOINT)) and not same(now, predict(table, day=TODAY))
 
 
-def test_errors_are_never_replayed_by_an_edition_that_has_learned_them(monkeypatch):
+def test_errors_are_never_replayed_by_an_checkpoint_that_has_learned_them(monkeypatch):
     table = weekly(season(9))
     replayed = knots(table, TODAY)
     for back in (3, 40):
         made_then = knots(table, TODAY - timedelta(weeks=back))[:, -1]
         assert replayed[:, -1 - back] == pytest.approx(made_then, abs=0.01)
-    spoil(monkeypatch, EDITION)
+    spoil(monkeypatch, CHECKPOINT)
     np.testing.assert_array_equal(knots(table, TODAY)[:, :-3], replayed[:, :-3])
 
 
-def test_the_editions_are_those_of_make_train_small_and_hold_only_weights():
-    assert editions.days() == list(DAYS)
-    files = [file for file in resources.files(editions).iterdir() if file.name.endswith(".npz")]
+def test_the_checkpoints_are_those_of_make_train_small_and_hold_only_weights():
+    assert weights.days() == list(DAYS)
+    files = [file for file in resources.files(weights).iterdir() if file.name.endswith(".npz")]
     assert sum(len(file.read_bytes()) for file in files) < 10_000_000
     shapes = {
-        tuple(array.shape for array in weights)
+        tuple(array.shape for array in layers)
         for day in DAYS
-        for weights in editions.networks(day, tuple(input_names()))
+        for layers in weights.networks(day, tuple(input_names()))
     }
     assert len(shapes) == 1 and shapes.pop()[-1] == (network.STEPS * len(network.KNOTS),)
     with pytest.raises(ValueError, match="make train"):
-        editions.networks(EDITION, ("other",))
+        weights.networks(CHECKPOINT, ("other",))
 
 
 @pytest.mark.parametrize("end", [TODAY, TODAY - timedelta(weeks=26)])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.forecast.data.test_counts import SATURDAY, counts, medians
+from tests.forecast.data.test_blank_periods import SATURDAY, counts, medians
 
 
 def vintages(shares, weeks=30):

@@ -7,7 +7,7 @@ from scipy.stats import norm
 from forecast import backtest, engine, forecast_table
 from forecast.outlook.thresholds import intensity_thresholds
 from forecast.past_seasons import past_seasons
-from tests.forecast.data.test_counts import SATURDAY, counts
+from tests.forecast.data.test_blank_periods import SATURDAY, counts
 
 
 def seasons(peaks, weeks_to_peak, floor=20):

@@ -1,4 +1,4 @@
-"""Which lessons each edition may learn from, and how much each weighs."""
+"""Which training examples each checkpoint may learn from, and how much each weighs."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from forecast.checkpoints import SUFFIX
-from forecast.ensemble import editions as shipped
+from forecast.ensemble import weights as shipped
 from forecast.model import generator
 from training import corpus, fitting
 from training.corpus import Collection
-from training.lessons import Lessons, input_names, joined, lessons
+from training.examples import Examples, examples, input_names, joined
 from training.simulation import simulated
 
 # Those that are shipped. `training.days` chooses them anew from the data.
 DAYS = tuple(shipped.days())
-# Each family's share of the lessons. Round figures, with more for what has long and varied records.
+# Each family's share of the examples. Round figures, with more for long and varied records.
 FAMILIES = {
     "influenza": 3.0,
     "arboviruses": 2.5,
@@ -29,39 +29,39 @@ FAMILIES = {
     "beds": 1.0,
     "simulated": 3.5,
 }
-# A family with this weight of lessons gets half its share, so that a few are not learned by heart.
+# A family with this weight of examples gets half its share, so that a few are not learned by heart.
 HALF_SHARE = 5000.0
 SIMULATED_TABLES = 110
 NETWORKS = 5
 
 
 @dataclass(frozen=True)
-class Course:
-    """A collection with its lessons, unless those depend on the edition's vintage of it."""
+class DataSet:
+    """A collection with its examples, unless those depend on the vintage that is read."""
 
     collection: Collection
-    lessons: Lessons | None
+    examples: Examples | None
 
 
-def course(collection: Collection) -> Course:
+def data_set(collection: Collection) -> DataSet:
     final = "as_of" not in collection.table
-    return Course(collection, _lessons(collection, date.max) if final else None)
+    return DataSet(collection, _examples(collection, date.max) if final else None)
 
 
-def courses(shared: Path) -> Iterator[Course]:
-    return map(course, corpus.collections(shared))
+def data_sets(shared: Path) -> Iterator[DataSet]:
+    return map(data_set, corpus.collections(shared))
 
 
-def simulated_lessons() -> Lessons:
+def simulated_examples() -> Examples:
     streams = (generator(0, "simulated", str(number)) for number in range(SIMULATED_TABLES))
-    return joined([lessons(simulated(rng), rng) for rng in streams])
+    return joined([examples(simulated(rng), rng) for rng in streams])
 
 
-def lessons_until(day: date, real: Sequence[Course], invented: Lessons) -> Lessons:
+def examples_until(day: date, real: Sequence[DataSet], invented: Examples) -> Examples:
     """All that was known on a day, each family with its share of the weight."""
     families = {"simulated": [invented]}
     for one in real:
-        if own := one.lessons or _lessons(one.collection, day):
+        if own := one.examples or _examples(one.collection, day):
             own = own.until(np.datetime64(day) - corpus.wait(one.collection.table))
             families.setdefault(one.collection.family, []).append(own)
     parts = []
@@ -77,12 +77,12 @@ def lessons_until(day: date, real: Sequence[Course], invented: Lessons) -> Lesso
     return joined(parts)
 
 
-def write_edition(folder: Path, day: date, known: Lessons, networks: int = NETWORKS) -> None:
+def write_checkpoint(folder: Path, day: date, known: Examples, networks: int = NETWORKS) -> None:
     fitted = [fitting.fit(known, generator(0, "network", str(n))) for n in range(networks)]
     arrays = [np.stack(same).astype(np.float16) for same in zip(*fitted, strict=True)]
     np.savez_compressed(folder / f"{day}{SUFFIX}", *arrays, inputs=input_names())
 
 
-def _lessons(collection: Collection, day: date) -> Lessons | None:
+def _examples(collection: Collection, day: date) -> Examples | None:
     table = corpus.as_known(collection.table, day)
-    return lessons(table, generator(0, collection.name)) if len(table) else None
+    return examples(table, generator(0, collection.name)) if len(table) else None

@@ -7,33 +7,35 @@ from datetime import date, timedelta
 import numpy as np
 
 from boletim.series import COUNTS, EVENTS, OCCUPANCY, subject
-from forecast.data import faults
+from forecast.data import reporting_faults
+from forecast.data.cleaned_region import Cleaner
 from forecast.data.cleaning import fill_gaps
 from forecast.data.region import Mark, Region, Unconfirmed
-from forecast.data.screening import Screen
 
 # A shorter pause is a weekend or a holiday.
 PAUSE_DAYS = 7
 
 
-def with_doubts(region: Region, screen: Screen, held: Iterable[tuple[str, date, float]]) -> Region:
+def with_unconfirmed(
+    region: Region, cleaner: Cleaner, held: Iterable[tuple[str, date, float]]
+) -> Region:
     """`held` has the (column, day, value) of jumps that were kept out of the table."""
     found: dict[str, Unconfirmed] = {}
     for name in (name for name in region.reported if name not in region.nowcasts):
-        if name in EVENTS and (doubt := _of_events(region, name)):
-            found[name] = doubt
+        if name in EVENTS and (newest := _of_events(region, name)):
+            found[name] = newest
         elif name in (*OCCUPANCY, "icu_beds"):
             values = region.reported[name]
             seen = np.flatnonzero(np.isfinite(values))
-            if faults.is_lone_census(values, name == "icu_beds"):
-                if screen.waived(region, name)[seen[-1]]:
+            if reporting_faults.is_lone_census(values, name == "icu_beds"):
+                if cleaner.waived(region, name)[seen[-1]]:
                     continue
                 region = _without_last(region, name)
                 day, (before, last) = region.day(int(seen[-1])), values[seen[-2:]].tolist()
                 found[name] = Unconfirmed(day, day, last, last, before)
     for column, day, value in sorted(held):
-        if doubt := _of_held(region, column, day, value):
-            found[subject(column)] = doubt
+        if newest := _of_held(region, column, day, value):
+            found[subject(column)] = newest
     return replace(region, unconfirmed=found) if found else region
 
 

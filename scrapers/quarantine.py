@@ -23,7 +23,7 @@ Reason = Literal[
     "jump",  # the latest value, far above the one before
     "drop",  # the latest value, far below the one before
 ]
-DOUBT_COLUMNS = ("date", "region", "series", "value", "reason")
+QUARANTINE_COLUMNS = ("date", "region", "series", "value", "reason")
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -35,7 +35,7 @@ class Tolerance:
 
     count: float
     factor: float
-    doubts_falls: bool = True
+    judges_falls: bool = True
 
     def above(self, high: Floats, low: Floats) -> Mask:
         return (high - low > self.count) & (high > self.factor * low)
@@ -46,8 +46,8 @@ _TOLERANCES = {
     "cases": Tolerance(100, 1.4),
     "suspected": Tolerance(100, 1.4),
     "deaths": Tolerance(20, 1.4),
-    "icu": Tolerance(50, 4, doubts_falls=False),
-    "ward": Tolerance(50, 4, doubts_falls=False),
+    "icu": Tolerance(50, 4, judges_falls=False),
+    "ward": Tolerance(50, 4, judges_falls=False),
     "icu_beds": Tolerance(50, 4),
     "ward_beds": Tolerance(50, 4),
 }
@@ -70,8 +70,8 @@ class _Line:
     row: NDArray[np.int64]
     revises: Mask
 
-    def without(self, doubtful: Mask) -> "_Line":
-        keep = ~doubtful
+    def without(self, odd: Mask) -> "_Line":
+        keep = ~odd
         return _Line(self.cell[keep], self.value[keep], self.row[keep], self.revises[keep])
 
     def added_up(self) -> "_Line":
@@ -101,12 +101,12 @@ def _latest_rows(table: pd.DataFrame, series: str, cells: NDArray[np.int64]) -> 
 
 def _line(
     series: str,
-    news: pd.DataFrame,
+    download: pd.DataFrame,
     history: pd.DataFrame,
     cells: tuple[NDArray[np.int64], NDArray[np.int64]],
 ) -> _Line:
     new_rows, old_rows = (
-        _latest_rows(news, series, cells[0]),
+        _latest_rows(download, series, cells[0]),
         _latest_rows(history, series, cells[1]),
     )
     new_cells, old_cells = cells[0][new_rows], cells[1][old_rows]
@@ -117,7 +117,7 @@ def _line(
         stored[np.searchsorted(cell, old_cells)] = history[series].to_numpy(float)[old_rows]
     value, row = stored.copy(), np.full(len(cell), -1)
     at = np.searchsorted(cell, new_cells)
-    value[at], row[at] = news[series].to_numpy(float)[new_rows], new_rows
+    value[at], row[at] = download[series].to_numpy(float)[new_rows], new_rows
     row[value == stored] = -1
     return _Line(cell, value, row, ~np.isnan(stored))
 
@@ -129,7 +129,7 @@ def _spikes(line: _Line, tolerance: Tolerance) -> Mask:
     for before, run, after in ((-1, (0,), 1), (-1, (0, 1), 2), (-2, (-1, 0), 1)):
         low, high = np.minimum(near[before], near[after]), np.maximum(near[before], near[after])
         away = np.all([tolerance.above(near[step], high) for step in run], axis=0)
-        if tolerance.doubts_falls:
+        if tolerance.judges_falls:
             away |= np.all([tolerance.above(low, near[step]) for step in run], axis=0)
         found |= away & ~tolerance.above(high, low)
     return found
@@ -163,7 +163,7 @@ def _out_of_line(series: str, line: _Line) -> dict[Reason, NDArray[np.int64]]:
     jumps &= tolerance.above(calm.value, np.fmax(before, calm.neighbour(-2)))
     if series in TOTALS:
         jumps[jumps] = [_outruns_recent_growth(calm, int(i)) for i in np.flatnonzero(jumps)]
-    drops = is_last & tolerance.above(before, calm.value) & tolerance.doubts_falls
+    drops = is_last & tolerance.above(before, calm.value) & tolerance.judges_falls
     found: dict[Reason, NDArray[np.int64]] = {
         "spike": line.row[spikes],
         "jump": calm.row[jumps],
@@ -173,28 +173,30 @@ def _out_of_line(series: str, line: _Line) -> dict[Reason, NDArray[np.int64]]:
 
 
 def _cells(
-    news: pd.DataFrame, history: pd.DataFrame
+    download: pd.DataFrame, history: pd.DataFrame
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    both = pd.concat([t[["region", "date"]] for t in (news, history) if len(t)])
+    both = pd.concat([t[["region", "date"]] for t in (download, history) if len(t)])
     days = both["date"].to_numpy("datetime64[D]").astype(np.int64)
     cells = pd.factorize(both["region"])[0] * _DAYS_PER_REGION + days - days.min()
-    return cells[: len(news)], cells[len(news) :]
+    return cells[: len(download)], cells[len(download) :]
 
 
-def _with_pending(news: pd.DataFrame, pending: pd.DataFrame) -> pd.DataFrame:
+def _with_pending(download: pd.DataFrame, pending: pd.DataFrame) -> pd.DataFrame:
     """Bring back values set aside earlier, except where the news gives the same cell."""
     fresh = []
     for series, held in pending.groupby("series"):
         held = canonical(held.rename(columns={"value": series}))
-        if series in news:
-            given = pd.MultiIndex.from_frame(news.loc[news[series].notna(), ["region", "date"]])
+        if series in download:
+            given = pd.MultiIndex.from_frame(
+                download.loc[download[series].notna(), ["region", "date"]]
+            )
             held = held[~pd.MultiIndex.from_frame(held[["region", "date"]]).isin(given)]
         fresh.append(held)
-    return canonical(merge([*fresh, news]))
+    return canonical(merge([*fresh, download]))
 
 
 def screen(
-    news: pd.DataFrame,
+    download: pd.DataFrame,
     history: pd.DataFrame,
     waivers: Collection[tuple[str, str, date]] = frozenset(),
     pending: pd.DataFrame | None = None,
@@ -205,9 +207,9 @@ def screen(
     screening: a bulletin is downloaded only once, so its doubts are judged again from here.
     """
     if pending is not None and len(pending):
-        news = _with_pending(news, pending)
-    accepted = news.reset_index(drop=True)
-    doubts = []
+        download = _with_pending(download, pending)
+    accepted = download.reset_index(drop=True)
+    quarantined = []
 
     def set_aside(series: str, reason: Reason, rows: NDArray[np.int64]) -> None:
         found = accepted.loc[rows, ["date", "region", series]].rename(columns={series: "value"})
@@ -215,7 +217,7 @@ def screen(
         found = found.loc[[(region, subject(series), day) not in waivers for region, day in cells]]
         if len(found):
             accepted[series] = accepted[series].mask(accepted.index.isin(found.index))
-            doubts.append(found.assign(series=series, reason=reason))
+            quarantined.append(found.assign(series=series, reason=reason))
 
     if len(accepted):
         cells = _cells(accepted, history)
@@ -237,8 +239,8 @@ def screen(
                     set_aside(series, reason, rows[: 0 if reason == "spike" else None])
 
     types = dict(
-        zip(DOUBT_COLUMNS, ("datetime64[ns]", "str", "str", "float64", "str"), strict=True)
+        zip(QUARANTINE_COLUMNS, ("datetime64[ns]", "str", "str", "float64", "str"), strict=True)
     )
-    found = pd.concat(doubts) if doubts else pd.DataFrame(columns=DOUBT_COLUMNS)
-    found = found[list(DOUBT_COLUMNS)].astype(types).sort_values(["region", "series", "date"])
+    found = pd.concat(quarantined) if quarantined else pd.DataFrame(columns=QUARANTINE_COLUMNS)
+    found = found[list(QUARANTINE_COLUMNS)].astype(types).sort_values(["region", "series", "date"])
     return accepted, found.drop_duplicates(["region", "series", "date"], ignore_index=True)

@@ -8,7 +8,7 @@ import pytest
 
 from forecast import Options, forecast_table
 from forecast.as_of import known_on
-from tests.forecast.data.test_counts import SATURDAY, counts
+from tests.forecast.data.test_blank_periods import SATURDAY, counts
 
 # Cases a day.
 SIZES = (1.2, 12, 300, 20_000)

@@ -6,7 +6,7 @@ import pytest
 
 from boletim.series import SERIES
 from scrapers import read_file
-from scrapers.checks import screen
+from scrapers.quarantine import screen
 from scrapers.schema import empty
 
 FIRST = pd.Timestamp("2020-06-01")

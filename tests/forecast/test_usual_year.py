@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from forecast.seasons import AHEAD, LAG, seasons, trusted_growth
+from forecast.usual_year import AHEAD, LAG, seasons, trusted_growth
 
 TODAY = date(2025, 6, 7)
 WEEKS = np.arange(-52 * 12, 1)

@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import norm
 
 from forecast.ensemble import network
-from training import editions, fitting
+from training import checkpoints, fitting
 from training.corpus import Collection
-from training.lessons import Lessons, lessons
+from training.examples import Examples, examples
 from training.simulation import simulated
 
 DAY = date(2021, 3, 27)
@@ -31,7 +31,7 @@ def test_a_fit_recovers_the_median_and_the_skew():
     rng = np.random.default_rng(0)
     inputs = rng.choice([-1, 1], (20_000, 1)).astype(np.float16)
     outcomes = (inputs + rng.lognormal(0, 0.5, (20_000, 6))).astype(np.float32)
-    weights = fitting.fit(Lessons(inputs, outcomes, np.ones(20_000), np.empty(0)), rng, 400)
+    weights = fitting.fit(Examples(inputs, outcomes, np.ones(20_000), np.empty(0)), rng, 400)
     found = network.quantiles(network.parts(network.layers(weights, np.ones((1, 1), "f"))[-1]))
     assert found[0, 0, 2:-2] == pytest.approx(
         1 + np.exp(0.5 * norm.ppf(network.KNOTS[2:-2])), abs=0.08
@@ -50,11 +50,11 @@ def test_nothing_dated_after_an_edition_reaches_its_lessons(vintages):
     if vintages:
         table, altered = (rows.assign(as_of=rows["date"]) for rows in (table, altered))
         altered = pd.concat([altered, table.assign(cases=0.0, as_of=pd.Timestamp("2021-03-28"))])
-    invented = lessons(simulated(rng), rng)
+    invented = examples(simulated(rng), rng)
 
     def until(rows):
-        course = editions.course(Collection("own", "srag", rows))
-        return editions.lessons_until(DAY, [course], invented)
+        data_set = checkpoints.data_set(Collection("own", "srag", rows))
+        return checkpoints.examples_until(DAY, [data_set], invented)
 
     first, second = until(table), until(altered)
     assert len(first.weights) > len(invented.weights)

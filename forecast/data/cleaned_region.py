@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from boletim.series import CUMULATIVE, EVENTS, OCCUPANCY, TARGETS
-from forecast.data import cleaning, faults
+from forecast.data import cleaning, reporting_faults
 from forecast.data.region import Array, Flags, Mark, MarkKind, Region
 
 # A part's dump is taken out of its parent's day once it makes up this share of it.
@@ -17,7 +17,7 @@ INHERITED_SHARE = 0.2
 
 
 @dataclass(frozen=True)
-class Screen:
+class Cleaner:
     """The steps of cleaning, with the operator's holidays and waivers up to a reference date."""
 
     reference_date: date
@@ -50,7 +50,7 @@ class Screen:
                 kinds: dict[int, MarkKind] = {}
             else:
                 values = region.total(name)
-                total, kinds = faults.continued(values, region.start)
+                total, kinds = reporting_faults.continued(values, region.start)
                 if name in region.counts or any(waived[day] for day in kinds):
                     total, kinds = values, {}
                 elif kinds:
@@ -66,7 +66,7 @@ class Screen:
     def without_faults(self, region: Region) -> Region:
         """Without backlogs, dips and lone values, unless it is reported late and so nowcast."""
         for name in (n for n in EVENTS if n in region.reported and n not in region.nowcasts):
-            excess = faults.excess(region.total(name), region.is_weekly(name))
+            excess = reporting_faults.excess(region.total(name), region.is_weekly(name))
             excess[self.waived(region, name)] = 0
             marks = {(m.day - region.start).days: m.kind for m in region.marks if m.series == name}
             excess[[day for day, kind in marks.items() if kind == "suspect"]] = 0
@@ -97,7 +97,7 @@ class Screen:
         marks = {(mark.day, mark.series): mark for mark in region.marks}
         for at in map(int, np.flatnonzero(excess)):
             day, change = region.day(at), _change(total, at)
-            after_dip = (excess[max(at - faults.CATCH_UP_DAYS, 0) : at] < 0).any()
+            after_dip = (excess[max(at - reporting_faults.CATCH_UP_DAYS, 0) : at] < 0).any()
             marks[day, name] = Mark(
                 day, name, "dip" if excess[at] < 0 else "catch_up" if after_dip else "dump", change
             )

@@ -1,0 +1,182 @@
+"""Released import paths and names, and what each is now. `boletim.moved` keeps them working."""
+
+# A released module -> the module that it is now. Two of them have become packages.
+MODULES = {
+    "bot.collecting": "bot.stages.scrape",
+    "bot.dataset": "bot.stages.select_sources",
+    "bot.paper_plots": "bot.commands.paper_plots",
+    "bot.preview": "bot.commands.serve",
+    "bot.refit": "bot.stages.forecast",
+    "bot.reproduce": "bot.commands.reproduce",
+    "bot.scaffold": "bot.commands.init",
+    "bot.schedule": "bot.commands.schedule",
+    "bot.sentences": "bot.report.sentences",
+    "bot.situation": "bot.report.region",
+    "bot.snapshot": "bot.report.project",
+    "bot.standalone": "bot.commands.single_file",
+    "bot.status": "bot.report.status",
+    "bot.templating": "bot.report.templating",
+    "bot.words": "bot.report.language",
+    "forecast.cleaning": "forecast.data.cleaning",
+    "forecast.data.counts": "forecast.data.blank_periods",
+    "forecast.data.doubts": "forecast.data.unconfirmed",
+    "forecast.data.faults": "forecast.data.reporting_faults",
+    "forecast.data.screening": "forecast.data.cleaned_region",
+    "forecast.delays": "forecast.nowcast.triangle",
+    "forecast.demand": "forecast.outlook.beds",
+    "forecast.ensemble.calibration": "forecast.stats.intervals",
+    "forecast.ensemble.completion": "forecast.nowcast.completion",
+    "forecast.ensemble.editions": "forecast.ensemble.weights",
+    "forecast.ensemble.regression": "forecast.stats.regression",
+    "forecast.ensemble.replay": "forecast.replay",
+    "forecast.hubverse": "forecast.evaluation.hubverse",
+    "forecast.known": "forecast.data.region",
+    "forecast.nowcast": "forecast.nowcast.methods",
+    "forecast.observed": "forecast.data.targets",
+    "forecast.outlook": "forecast.outlook.assembly",
+    "forecast.outlook.readings": "forecast.outlook.unconfirmed_tail",
+    "forecast.paths": "forecast.stats.paths",
+    "forecast.rt": "forecast.outlook.rt",
+    "forecast.saturation": "forecast.outlook.saturation",
+    "forecast.scores": "forecast.evaluation.scores",
+    "forecast.seasons": "forecast.usual_year",
+    "forecast.sensitivity": "forecast.outlook.scenarios",
+    "forecast.vintage": "forecast.as_of",
+    "scrapers.backfill": "scrapers.harvest.bulletins",
+    "scrapers.cells": "scrapers.tables.cells",
+    "scrapers.checks": "scrapers.quarantine",
+    "scrapers.collect": "scrapers.harvest.source",
+    "scrapers.dates": "scrapers.values.dates",
+    "scrapers.documents": "scrapers.formats.documents",
+    "scrapers.download": "scrapers.web.download",
+    "scrapers.fields": "scrapers.tables.columns",
+    "scrapers.figures": "scrapers.readers.layout",
+    "scrapers.headers": "scrapers.tables.headers",
+    "scrapers.locations": "scrapers.web.locations",
+    "scrapers.numbers": "scrapers.values.numbers",
+    "scrapers.places": "scrapers.values.places",
+    "scrapers.prose": "scrapers.readers.prose",
+    "scrapers.rounds": "scrapers.harvest.files",
+    "scrapers.rows": "scrapers.tables.rows",
+    "scrapers.table": "scrapers.schema",
+    "scrapers.tabular": "scrapers.readers.table",
+    "scrapers.text": "scrapers.values.text",
+    "scrapers.vintages": "scrapers.readers.line_list",
+    "training.editions": "training.checkpoints",
+    "training.lessons": "training.examples",
+}
+# A module -> the names that have left it, each with its home.
+NAMES = {
+    "bot.commands.publish": {"MOST_LISTED": "scrapers.remarks.MOST_LISTED"},
+    "bot.commands.single_file": {"print_table": "bot.commands.reading.print_table"},
+    "bot.report.region": {"plain": "bot.report.slugs.plain"},
+    "bot.site.chart_data": {"history": "forecast.data.targets.published"},
+    "bot.site.freshness": {"own_code": "bot.site.reuse.own_code"},
+    "forecast.as_of": {
+        "EPIDEMIC": "boletim.series.TARGETS",
+        "INHERITED_SHARE": "forecast.data.cleaned_region.INHERITED_SHARE",
+    },
+    "scrapers.formats.pdf": {"sheets": "scrapers.formats.pdf_tables.sheets"},
+    "forecast.data.cleaning": {
+        name: f"forecast.data.blank_periods.{name}" for name in ("is_weekly", "running_total")
+    },
+    "forecast.data.region": {
+        **{name: f"boletim.series.{name}" for name in ("CUMULATIVE", "OCCUPANCY", "TARGETS")},
+        **{name: f"boletim.cadence.{name}" for name in ("MAX_SILENCE_DAILY", "MAX_SILENCE_WEEKLY")},
+    },
+    "forecast.ensemble.headline": {
+        "DRIFT_COUNTS": "forecast.ensemble.widths.DRIFT_COUNTS",
+        "DRIFT_OCCUPANCY": "forecast.ensemble.widths.DRIFT_OCCUPANCY",
+        "WRONG_POPULATION": "forecast.stats.intervals.WRONG_POPULATION",
+    },
+    "forecast.ensemble.pretrained": {"TO_LEVELS": "forecast.stats.network.TO_LEVELS"},
+    "forecast.ensemble.weights": {"SUFFIX": "forecast.checkpoints.SUFFIX"},
+    "forecast.nowcast.methods": {"BATCH": "forecast.nowcast.late_series.BATCH"},
+    "forecast.nowcast.triangle": {
+        name: f"forecast.nowcast.chain_ladder.{name}"
+        for name in (
+            *("QUICK_LAGS", "QUICK_MEMORY", "SLOW_MEMORY", "TAIL_MEMORY"),
+            *("POOLING", "LARGEST_FACTORS"),
+        )
+    },
+    "scrapers.declaration": {"COUNTS": "boletim.series.SERIES"},
+    "scrapers.publishers.sivep": {
+        name: f"scrapers.readers.notifications.rows.{name}"
+        for name in ("FEW_SHIFTED", "SHIFTED_SHARE")
+    },
+    "scrapers.readers.patients": {
+        "NoneCounted": "scrapers.readers.notifications.judging.NoneCounted",
+        "OWN_LIST": "scrapers.readers.notifications.coverage.OWN_LIST",
+        **{
+            name: f"scrapers.readers.notifications.dating.{name}"
+            for name in ("FIRST_SHARE", "LONGEST_DELAY", "STRAY_SHARE", "STRAY_WEEKS")
+        },
+    },
+    "scrapers.schema": {
+        "CUMULATIVE": "boletim.series.TOTALS",
+        "NEW_COUNTS": "boletim.series.NEW_COUNTS",
+        "accumulate": "boletim.counts.with_totals",
+    },
+    "training.checkpoints": {
+        name: f"training.corpus.{name}" for name in ("WAIT_DAILY", "WAIT_WEEKLY")
+    },
+}
+# A module -> the old and new names of its constants, functions, classes, attributes and arguments.
+RENAMED = {
+    "bot.report.advice": {"doubts": "unconfirmed"},
+    "bot.report.region": {"in_doubt": "is_unconfirmed"},
+    "bot.report.status": {"doubts": "quarantined"},
+    "bot.settings": {"Forecast": "Forecasting"},
+    "bot.site.archive_pages": {"edition": "forecast_round", "editions": "rounds"},
+    "bot.site.building": {"MAX_DOUBTS_SHOWN": "MAX_QUARANTINED_SHOWN", "spread": "mapper"},
+    "bot.site.downloads": {"edition": "forecast_round"},
+    "bot.site.freshness": {"vouch": "record_build", "stands": "is_current"},
+    "bot.site.past_scores": {"editions": "rounds"},
+    "bot.site.record": {"editions": "rounds"},
+    "bot.site.region_pages": {"SERIES": "SECTIONS"},
+    "bot.stages.forecast": {"spread": "mapper"},
+    "bot.store.forecasts": {
+        "Edition": "ForecastRound",
+        "edition": "forecast_round",
+        "editions": "rounds",
+    },
+    "bot.store.observations": {
+        "DOUBT": "QUARANTINE_COLUMNS",
+        "doubts": "quarantined",
+        "news": "new_or_revised",
+    },
+    "bot.workers": {"mapper": "worker_pool"},
+    "forecast.data.cleaned_region": {"Screen": "Cleaner"},
+    "forecast.data.region": {"doubt": "standard_error"},
+    "forecast.data.unconfirmed": {"with_doubts": "with_unconfirmed", "screen": "cleaner"},
+    "forecast.engine": {
+        "Request": "Query",
+        "last_news": "last_update",
+        "from_news": "from_last_update",
+    },
+    "forecast.ensemble.inputs": {"GROWTH_IN_DOUBT": "GROWTH_ERROR"},
+    "forecast.ensemble.learners": {"lesson_weights": "example_weights"},
+    "forecast.ensemble.weights": {"edition_for": "checkpoint_for", "edition": "checkpoint"},
+    "forecast.nowcast.triangle": {"news_age": "publication_age", "news": "updated"},
+    "forecast.outlook.unconfirmed_tail": {"DOUBT_WEIGHT": "UNCONFIRMED_WEIGHT", "doubt": "newest"},
+    "forecast.papers.figures": {"Figure": "Comparison"},
+    "forecast.papers.first_wave": {"Place": "Outbreak"},
+    "forecast.replay": {"SPARSE_DOUBT": "SPARSE_ERROR", "doubt": "standard_error"},
+    "scrapers.quarantine": {
+        "DOUBT_COLUMNS": "QUARANTINE_COLUMNS",
+        "doubts_falls": "judges_falls",
+        "news": "download",
+    },
+    "scrapers.web.locations": {"newest_editions": "newest_versions"},
+    "training.checkpoints": {
+        "Course": "DataSet",
+        "course": "data_set",
+        "courses": "data_sets",
+        "lessons": "examples",
+        "lessons_until": "examples_until",
+        "simulated_lessons": "simulated_examples",
+        "write_edition": "write_checkpoint",
+    },
+    "training.examples": {"Lessons": "Examples", "lessons": "examples"},
+    "training.fitting": {"lessons": "examples"},
+}
