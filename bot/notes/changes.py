@@ -54,7 +54,7 @@ def _revision(situation: Situation, old: Outlook, words: Words) -> str:
         date=words.day(outlook.reference_date + timedelta(weeks=horizon)),
         was=words.about(was),
         now=words.about(now),
-        unit=words(f"short.{target}"),
+        unit=words.unit(target, now),
     )
 
 

@@ -108,7 +108,7 @@ def _level(situation: Situation, answer: Answer, words: Words) -> Card | None:
         words(
             f"card.usual_{situation.against_usual or 'unknown'}",
             value=words.about(own.value),
-            unit=words(f"short.{situation.lead}"),
+            unit=words.unit(situation.lead, own.value),
             usual=words.about(own.usual or 0),
         )
     ]
@@ -154,6 +154,8 @@ def _saturation(situation: Situation, answer: Answer, words: Words) -> Card | No
             )
         dates = sentences.when(outlook, chances[WARNING], words)
         parts.append(words("icu.when", **dates) if dates else sentences.demand(situation, words))
+        if situation.trend.startswith("falling") and situation.risk == "high":
+            parts.append(words("icu.despite_fall"))
     if situation.icu_state == "shared":
         parts.append(words("icu.shared_beds", beds=beds))
     return Card(f"risk-{situation.risk}", heading, " ".join(parts))

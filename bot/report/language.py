@@ -38,6 +38,17 @@ def likelihood(probability: float) -> str:
     return next(word for word, (low, _) in LIKELIHOODS.items() if in_fives(probability) >= low)
 
 
+class _Formatter(string.Formatter):
+    """Beside the usual blanks, `{days:day|days}` is the word that agrees with a number."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        one, bar, many = format_spec.partition("|")
+        return (one if str(value) == "1" else many) if bar else format(value, format_spec)
+
+
+_FORMATTER = _Formatter()
+
+
 class Words:
     """Speaks one language. A project's `templates/catalogue.toml` overrides single entries."""
 
@@ -54,7 +65,20 @@ class Words:
     def __call__(self, key: str, **values: object) -> str:
         # Templates of release 1.0 know one rival, and do not name it.
         values.setdefault("rival", self._entries["rival.baseline"])
-        return self._entries[key].format(disease=self._disease, **values)
+        text = self._entries[key]
+        filled = _FORMATTER.format(text, disease=self._disease, **values)
+        return filled[:1].upper() + filled[1:] if text.startswith("{disease}") else filled
+
+    def section(self, name: str) -> dict[str, str]:
+        prefix = f"{name}."
+        return {k.removeprefix(prefix): self(k) for k in self._entries if k.startswith(prefix)}
+
+    def model(self, model_id: str) -> str:
+        return self.optional(f"model_name.{model_id}", model_id)
+
+    def unit(self, series: str, count: float) -> str:
+        """What follows a rounded count of a series, as in "1 case a week"."""
+        return self(f"short.{series}_one" if _rounded(count) == 1 else f"short.{series}")
 
     def optional(self, key: str, otherwise: str) -> str:
         """An entry that exists only for built-in names, such as a model's description."""

@@ -18,7 +18,7 @@ def level(situation: Situation, words: Words) -> tuple[str, str]:
             words(
                 "level.usual",
                 value=words.about(own.value),
-                unit=words(f"short.{target}"),
+                unit=words.unit(target, own.value),
                 usual=words.about(own.usual),
             )
         )

@@ -31,7 +31,7 @@ def peak(season: Season, words: Words) -> tuple[str, str]:
         heading = words(key, when=period(first, last, words))
     low, middle, high = season.peak_points
     key = "season.height" if words.rounded(low) < words.rounded(high) else "season.height_known"
-    unit = words(f"short.{season.target}")
+    unit = words.unit(season.target, high)
     parts = [words(key, span=words.span(low, high), value=words.about(middle), unit=unit)]
     parts += [comparison(season, words), "" if season.informed else words("season.uninformed")]
     return heading, " ".join(filter(None, parts))

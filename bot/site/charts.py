@@ -35,6 +35,7 @@ def specs(words: Words) -> dict[str, dict[str, Any]]:
     texts: dict[str, object] = {name: words(f"format.{name}") for name in ("million", "thousand")}
     texts["beyond"] = words("chart.beyond")
     texts["levelNames"] = {name: words(f"level.{name}") for name in ACTIVITY}
+    texts["modelNames"] = words.section("model_name")
     wording = [{"name": name, "value": value} for name, value in texts.items()]
     return {
         name: spec
@@ -53,7 +54,9 @@ def _built() -> dict[str, dict[str, Any]]:
         capped = alt.Scale(domain=[0, alt.ExprRef("top")], nice=False)
         logs, counts = alt.Scale(type="log", nice=False), COUNTS.format(scale="y")
         course, bars = _layers(_course(apart=False)), _layers(_course(apart=True))
-        overflow, behind = _layers(_overflow()), _layers([*_levels(), *_outlook(), *_past_years()])
+        tint, *level_names = _levels()
+        overflow = _layers(_overflow())
+        behind = _layers([tint, *_outlook(), *_past_years(), *level_names])
         return {
             "timeline": _timeline(capped, counts, course + overflow),
             "timeline-log": _timeline(logs, counts, course),
@@ -181,14 +184,17 @@ def _levels() -> list[Any]:
     levels = alt.Chart(alt.NamedData(name="levels")).transform_filter("datum.value < top")
     y = _pixels("scale('y', datum.value)")
     tint = levels.mark_rect(color="var(--level)", opacity=0.09, aria=False)
-    names = levels.mark_text(
-        align="right", baseline="bottom", dx=-3, dy=-1, color="var(--caution)", aria=False
-    )
+
+    def names(**style: Any) -> Any:
+        text = levels.mark_text(align="right", baseline="bottom", dx=-3, dy=-1, aria=False, **style)
+        name = alt.value(alt.ExprRef("levelNames[datum.level]"))
+        return text.encode(x=_pixels("width"), y=y, text=name)
+
     return [
         tint.encode(x=alt.value(0), x2=_pixels("width"), y=alt.value(0), y2=y),
-        names.encode(
-            x=_pixels("width"), y=y, text=alt.value(alt.ExprRef("levelNames[datum.level]"))
-        ),
+        # An outline in the page's colour hides the lines that pass behind a name.
+        names(stroke="var(--paper)", strokeWidth=5, strokeJoin="round"),
+        names(color="var(--caution)"),
     ]
 
 
@@ -215,8 +221,9 @@ def _past_years() -> list[Any]:
 
 def _models(scale: alt.Scale) -> Any:
     axis = alt.Axis(tickCount=4, labelExpr=COUNTS.format(scale="x"), labelOverlap="greedy")
+    names = alt.Axis(domain=False, ticks=False, labelExpr="modelNames[datum.value] || datum.value")
     rows = alt.Chart(ROWS).encode(
-        y=alt.Y("model:N", sort=None, title=None, axis=alt.Axis(domain=False, ticks=False)),
+        y=alt.Y("model:N", sort=None, title=None, axis=names),
     )
 
     def across(field: str) -> alt.X:

@@ -2,7 +2,6 @@
 
 import difflib
 import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -11,8 +10,8 @@ import pandas as pd
 
 from boletim.cadence import max_silence
 from boletim.series import CAPACITY, EPIDEMIC, ESTIMATES, SERIES, THRESHOLDS, subject
-from bot.settings import LANGUAGES, Figure, Language, Place, Settings
-from bot.stages import geography, sums
+from bot.settings import Figure, Language, Place, Settings
+from bot.stages import geography, region_names, sums
 from bot.stages.geography import Geography
 from bot.stages.scrape import Health, health
 from bot.store import observations
@@ -21,8 +20,6 @@ from bot.store.ledger import Store
 from forecast.options import Options
 from scrapers.harvest.source import describe
 from scrapers.schema import GROUP_MARK
-from scrapers.values.places import is_health_area
-from scrapers.values.places import parent as state_of
 from scrapers.values.text import key
 
 # The origin of values that come from [[figures]] in the settings. No source can have this name.
@@ -91,14 +88,14 @@ def load(store: Store, settings: Settings, today: date) -> Dataset:
     stored_names = places["name"].dropna().to_dict()
     names = {
         region: settings.places.get(region, Place()).name
-        or dict.fromkeys(LANGUAGES, stored_names.get(region, region))
+        or region_names.published_name(region, stored_names.get(region))
         for region in present
     }
     parents = places["parent"].dropna().to_dict()
     return Dataset(
         table=table,
         published=[region for region in dict.fromkeys(listed) if region in present],
-        names=_distinct(names, parents),
+        names=region_names.distinct(names, parents),
         origins={(row.region, row.series): row.source for row in chosen.itertuples()},
         figures=settings.figures,
         definitions={
@@ -195,26 +192,6 @@ def _held(
         if row.reason == "jump" and row.date.date() <= today
         if (row.region, subject(row.series), source) in cells
     )
-
-
-def _distinct(
-    names: Mapping[str, Mapping[Language, str]], parents: Mapping[str, str]
-) -> dict[str, Mapping[Language, str]]:
-    """Regions that share a name get their parent's id: "São Paulo (SP)" beside the state."""
-    # The site says "health region" beside such a name, which tells it from its town's.
-    uses = Counter(name["pt"] for region, name in names.items() if not is_health_area(region))
-    parents = {
-        region: state_of(region) or parent if is_health_area(parent) else parent
-        for region, parent in parents.items()
-        if not is_health_area(region)
-    }
-    containers = set(parents.values())
-    return {
-        region: {language: f"{text} ({parents[region]})" for language, text in name.items()}
-        if uses[name["pt"]] > 1 and region in parents and region not in containers
-        else name
-        for region, name in names.items()
-    }
 
 
 def _figure_rows(figures: tuple[Figure, ...]) -> pd.DataFrame:

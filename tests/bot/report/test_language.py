@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -12,6 +13,39 @@ def test_every_entry_exists_in_both_languages_with_the_same_blanks():
     entries = built_in()
     for key in {key.rpartition(".")[0] for key in entries}:
         assert placeholders(entries[f"{key}.pt"]) == placeholders(entries[f"{key}.en"]), key
+
+
+# Words that are wrong after a 1, and after a 0 or any larger number.
+PLURAL = r"(?!antes|mais|menos|nas|nos|das|dos|was|is|as|its|this)[^\W\d]{2,}s|were|foram"
+SINGULAR = r"dia|day|semana|week|caso|case|leito|bed|paciente|patient|região|region"
+COUNTS = {"all", "before", "confirmed", "count", "counted", "days", "held", "high", "now", "read"}
+COUNTS |= {"record", "seasons", "usual_weeks", "value", "weeks", "beds", "rising", "few"}
+
+
+@pytest.mark.parametrize("language", ["pt", "en"])
+@pytest.mark.parametrize("count", [0, 1, 37])
+def test_every_message_agrees_with_no_one_and_many(tmp_path, language, count):
+    words, wrong = Words(language, Site(), tmp_path), []
+    for key, text in built_in().items():
+        key, _, own = key.rpartition(".")
+        if own != language or key.startswith("counted."):
+            continue
+        for series in ("cases", "icu"):
+            units = {"unit": words.unit(series, count), "subject": words(f"short.{series}")}
+            values = {n: count if n in COUNTS else units.get(n, "…") for n in placeholders(text)}
+            values.pop("disease", None)
+            said = words(key, **values)
+            after = PLURAL if count == 1 else SINGULAR
+            faults = rf"(?<![\d,.]){count} ({after})\b|\b(\w+) \2\b|[{{}}|]"
+            if placeholders(text) and re.search(faults, said):
+                wrong.append(said)
+    assert wrong == []
+
+
+def test_a_message_that_begins_with_the_disease_begins_with_a_capital(tmp_path):
+    words = Words("pt", Site(disease="dengue"), tmp_path)
+    assert words("overview.title") == "Dengue: panorama"
+    assert (words.model("ensemble"), words.model("mine")) == ("Previsão do site", "mine")
 
 
 def test_numbers_and_dates_are_local_and_rounded_to_what_is_known(tmp_path):

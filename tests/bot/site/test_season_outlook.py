@@ -11,7 +11,7 @@ DAY = date(2026, 3, 14)
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    table = seasonal(years=6, now=1.5, until=DAY)
+    table = seasonal(years=5, now=1.5, until=DAY)
     table = table.assign(icu=(table["new_cases"] / 10).round(), icu_beds=60)
     young = seasonal("B", until=DAY).tail(40)
     own = Project(
@@ -48,7 +48,8 @@ def test_a_short_history_gets_no_outlook_and_the_page_says_so(project):
 def test_past_outlooks_stand_beside_what_happened(project):
     season = project.archive.current()["A"][1].season
     counts = pd.read_csv(project.folder / "data.csv").query("region == 'A'")
-    assert [own.reference_date.year for own in season.hindcasts] == [2025, 2024]
+    # In 2024 there were not yet two seasons after the pandemic.
+    assert [own.reference_date.year for own in season.hindcasts] == [2025]
     for own in season.hindcasts:
         year = counts[counts["date"].str.startswith(str(own.reference_date.year))]
         assert own.observed_peak == year["new_cases"].max() and not own.issued
