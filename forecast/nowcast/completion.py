@@ -49,6 +49,9 @@ def final_counts(downloads: Downloads, today: date, ahead: Indices) -> list[Comp
     moves = smoothing.toward_the_chain_ladder(found, newest_first[..., MEDIAN])
     newest_first += moves[..., None]
     logs[:, smoothed_until:] += moves[:, :1, None]
+    logs[:, WINDOW - 1 :: -1] = smoothing.toward_the_publishers_width(
+        found, logs[:, WINDOW - 1 :: -1]
+    )
     return [
         Completed(
             logs=logs[row, : WINDOW + last[row]],

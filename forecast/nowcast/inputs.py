@@ -93,8 +93,9 @@ class Inputs:
     slowed: Array
     # How far the chain ladder has usually been off for the newest week, in logs.
     usual_miss: Array
-    # By lag, the publisher's estimates that can be used.
+    # By lag, the publisher's estimates that can be used, and their standard errors in logs.
     estimates: Array
+    errors: Array
 
 
 def inputs(downloads: Downloads, origins: Indices) -> Inputs:
@@ -150,6 +151,7 @@ def inputs(downloads: Downloads, origins: Indices) -> Inputs:
         _shortfall(added.sum(axis=-1), due.sum(axis=-1)),
         ASSUMED_MISS * np.exp(found["error_0"]),
         estimates,
+        errors,
     )
 
 

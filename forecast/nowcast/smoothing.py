@@ -8,8 +8,10 @@ the first `AHEAD` lags are negative: the weeks to come, into which it carries th
 """
 
 import numpy as np
+from scipy.special import ndtri
 
 from forecast.data.region import Array
+from forecast.model import LEVELS, MEDIAN
 from forecast.nowcast.inputs import Inputs
 from forecast.stats.regression import known_or_zero
 
@@ -33,6 +35,8 @@ IMAGINED = 2.0
 HALF_MISS, HALF_COUNT = 0.3, 100.0
 # Its least weight where it rests on the publisher's estimate and no revision has been seen.
 PUBLISHERS_WEIGHT = 0.7
+# A publisher's standard error is taken to be this many times too small, and at least this. Assumed.
+UNDERSTATED, LEAST_PUBLISHED_ERROR = 1.5, 0.12
 # A disagreement beyond this, in logs, is a fault in the reports that only the network knows of.
 # With no revisions the network knows less of them, and this much more is allowed. Tuned.
 LARGEST_DISAGREEMENT, MORE_IF_UNREVISED = 0.45, 0.25
@@ -69,6 +73,20 @@ def toward_the_chain_ladder(found: Inputs, medians: Array) -> Array:
     weight = weight * (empty <= 1) * np.isfinite(counts)
     largest = LARGEST_DISAGREEMENT + MORE_IF_UNREVISED * unrevised
     return np.asarray(weight * disagreement.clip(-largest, largest))
+
+
+def toward_the_publishers_width(found: Inputs, logs: Array) -> Array:
+    """The window's quantiles, (regions, lags, LEVELS), narrowed where the publisher is surer.
+
+    With no revisions to go by, the network allows for a hidden backlog in every week. A publisher
+    that gives intervals has seen its own delays.
+    """
+    errors = found.errors[:, -1]
+    errors = errors[:, np.arange(logs.shape[1]).clip(max=errors.shape[1] - 1), None]
+    theirs = ndtri(LEVELS) * np.hypot(UNDERSTATED * errors, LEAST_PUBLISHED_ERROR)
+    ours = logs - logs[..., [MEDIAN]]
+    weight = PUBLISHERS_WEIGHT / (1 + found.window.experience[:, -1, None, None])
+    return np.asarray(logs + np.where(np.abs(theirs) < np.abs(ours), weight * (theirs - ours), 0))
 
 
 def _slowed(shortfall: Array, newest: Array, due: Array) -> Array:

@@ -41,6 +41,8 @@ SLOW, SLOW_WEEKS, WAVE, WAVE_WEEKS, RIPPLE, RIPPLE_WEEKS = 0.5, 70.0, 0.5, 8.0, 
 IN_SEASON, HEAVY_TAILS = 0.3, 0.4
 # A departure of this many standard deviations over this many weeks is a new kind of year. Assumed.
 SURPRISING, LATELY = 2.0, 10
+# The variance that all open weeks share, against 1 for each week's own. Assumed.
+OPEN_WEEKS_SHARED = 6.0
 # The power of the likelihood. Under 1, since weeks are less independent than the model says.
 TEMPERING = 0.5
 # A path may pass the region's record, or this count, by up to this much in logs. Assumed.
@@ -155,7 +157,9 @@ def _first_weeks(weeks: Weeks, rng: np.random.Generator) -> Array:
     """The open weeks and the next four. Errors build up from the last week that is nearly whole."""
     rows = len(weeks.near)
     ahead = np.maximum(np.arange(1, rows + 1) - max(weeks.open_weeks - 2, 0), 0.4)
-    scores = correlated_scores(error_covariance(7 * ahead) + np.eye(rows), PATHS, rng)
+    # Reports that are held up are held up for every open week, so those weeks err together.
+    shared = OPEN_WEEKS_SHARED * (weeks.open_weeks > 2)
+    scores = correlated_scores(error_covariance(7 * ahead) + shared + np.eye(rows), PATHS, rng)
     return by_rank(weeks.near, scores)
 
 
