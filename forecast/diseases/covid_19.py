@@ -9,7 +9,8 @@ DISEASE = Disease(
     serial_interval_mean=4.7,  # Nishiura, Linton and Akhmetzhanov 2020
     serial_interval_sd=2.9,
     incubation=5.5,  # Lauer et al. 2020
-    # The report: doi 10.1016/S1473-3099(20)30230-9. The others: Hawryluk et al. 2020.
+    # To the report: one period of doi 10.1016/S1473-3099(20)30230-9, whose overall figure is 7.4;
+    # 5.4 is the value that was checked against the lockdowns. The others: Hawryluk et al. 2020.
     onset_to={"cases": 5.4, "admissions": 7.8, "deaths": 15.2},
     icu_share=0.0647,  # Brazil's row in UFJF note 01
     ward_share=0.0683,
