@@ -19,6 +19,7 @@ from forecast.model import (
     regional_model,
 )
 from forecast.options import Options
+from forecast.stats.intervals import capped
 
 # Both assumed. The weeks whose changes set the range, and the weight of its tails.
 RECENT_WEEKS = 26
@@ -46,7 +47,9 @@ def _walk(region: Region, target: str) -> Array | None:
         variances.append(np.mean((logs[lag:] - logs[:-lag]) ** 2) * ahead / lag)
     # No count is steadier than chance allows.
     variance = np.maximum.accumulate(variances).clip(1 / (np.exp(start) + 3)) + standard_error**2
-    return np.asarray(np.expm1(start + np.sqrt(variance)[:, None] * _SCORES).clip(0))
+    counts = np.expm1(start + np.sqrt(variance)[:, None] * _SCORES).clip(0)
+    # After a long stall, the top of so wide a range would pass the population.
+    return capped(counts, float(np.expm1(start)), region.population or np.nan)
 
 
 MODEL = regional_model("unchanged", predict)
