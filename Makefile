@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# The real files and benchmarks; docs/architecture.md says where they come from.
+# The real files and benchmarks; docs/maintainers.md says where they come from.
 SHARED ?= ../shared
 # Pinned versions. They live in the package because `boletim init` gives them to each project.
 PINS := bot/starter/constraints.txt

@@ -98,7 +98,7 @@ def main() -> None:
     parser.add_argument("--workers", default="2")
     args = parser.parse_args()
     if not (args.shared / "tools" / "score.py").is_file():
-        parser.error(f"{args.shared} has no scorer; docs/architecture.md says what SHARED holds")
+        parser.error(f"{args.shared} has no scorer; docs/maintainers.md says what SHARED holds")
 
     print_header("benchmark", "model", "target", *FIGURES, "CPU s")
     models, phases, chances = args.model or ["ensemble"], [], []

@@ -1,6 +1,6 @@
 """Observations in, forecasts out. No files, network or clock.
 
-The names in `__all__` are promised to last (docs/architecture.md); all else is internal.
+The names in `__all__` are promised to last (docs/maintainers.md); all else is internal.
 """
 
 from importlib import import_module

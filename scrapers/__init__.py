@@ -4,7 +4,7 @@ The names in `__all__` will last; everything else is internal.
 
 - `read_file`: a table or bulletin on disk as a DataFrame.
 - `InputError`: what it raises, with a message for the operator.
-- `Source`, `Declaration`, `Document`, `Request`: the source interface (see docs/sources.md).
+- `Source`, `Declaration`, `Document`, `Request`: the source interface (see docs/tables.md).
 """
 
 from importlib import import_module

@@ -66,7 +66,7 @@ Address = Annotated[str, AfterValidator(_address)]
 
 
 class Declaration(BaseModel):
-    """Every key is explained in docs/sources.md."""
+    """Every key is explained in docs/tables.md."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 

@@ -41,7 +41,7 @@ class Tolerance:
         return (high - low > self.count) & (high > self.factor * low)
 
 
-# Our choice; docs/sources.md gives what they cost on real files. Patients can truly fall to zero.
+# Our choice; docs/tables.md gives what they cost on real files. Patients can truly fall to zero.
 _TOLERANCES = {
     "cases": Tolerance(100, 1.4),
     "suspected": Tolerance(100, 1.4),

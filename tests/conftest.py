@@ -32,7 +32,7 @@ def shared():
     """The folder of real files: `archive/`, `benchmarks/` and `tools/`."""
     folder = Path(os.environ.get("BOLETIM_SHARED", ROOT.parent / "shared"))
     if not (folder / "archive").is_dir():
-        absent("the real published files are absent; see docs/architecture.md")
+        absent("the real published files are absent; see docs/maintainers.md")
     return folder
 
 

@@ -28,10 +28,12 @@ def test_every_setting_and_preset_is_documented():
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
-    (example,) = re.findall(
-        "```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.S
+    example, source = re.findall(
+        "```python\n(.*?)```", (ROOT / "docs/maintainers.md").read_text(), re.S
     )
     monkeypatch.chdir(tmp_path)
     epidemic().to_csv("table.csv", index=False)
     exec(example, {})
     assert "last-week" in capsys.readouterr().out
+    exec(source, defined := {})
+    assert defined["SOURCE"].name == "sesa-es"

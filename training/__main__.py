@@ -32,7 +32,7 @@ def main() -> None:
     parser.add_argument("--only", choices=("prompt", "late"), help="rebuild one network")
     args = parser.parse_args()
     if not (args.shared / "corpus").is_dir():
-        parser.error(f"{args.shared} has no corpus/; docs/architecture.md says what SHARED holds")
+        parser.error(f"{args.shared} has no corpus/; docs/maintainers.md says what SHARED holds")
     collections = list(corpus.collections(args.shared))
     days = checkpoint_days(max(own.table["date"].max() for own in collections).date())
     with threadpool_limits(1):

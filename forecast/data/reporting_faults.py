@@ -1,6 +1,6 @@
 """Faults of reporting that a running total shows, found by rules that scale with the place.
 
-Every constant is assumed; docs/accuracy.md says how often the rules hold back a real surge.
+Every constant is assumed; docs/method.md says how often the rules hold back a real surge.
 """
 
 from datetime import date, timedelta
