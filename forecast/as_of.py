@@ -28,7 +28,7 @@ from forecast.options import Options
 
 
 def visible(table: pd.DataFrame, day: date) -> pd.DataFrame:
-    """The rows that had been published by `day`, each with its `as_of`, oldest news first."""
+    """The rows that had been published by `day`, each with its `as_of`, in that order."""
     dates = pd.to_datetime(table["date"])
     as_of = pd.to_datetime(table["as_of"]).fillna(dates) if "as_of" in table else dates
     rows = table.assign(date=dates, as_of=as_of, region=table["region"].astype(str))
@@ -52,7 +52,8 @@ def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Kno
     found = published_by(table, reference_date, options)
     regions, cleaner = found.regions, found.cleaner
     for name in TARGETS:
-        regions |= with_nowcasts(regions, name, found.revisions[name], found.incomplete_weeks)
+        own = {key: weeks for key, series, weeks in options.incomplete_weeks if series == name}
+        regions |= with_nowcasts(regions, name, found.revisions[name], found.incomplete_weeks | own)
     regions = cleaner.without_dumps_of_parts(
         {key: cleaner.without_faults(region) for key, region in regions.items()}
     )
@@ -61,7 +62,7 @@ def known_on(table: pd.DataFrame, reference_date: date, options: Options) -> Kno
         held[key].append((column, day, value))
     return Known(
         reference_date,
-        {key: with_unconfirmed(own, cleaner, held[key]) for key, own in regions.items()},
+        {key: with_unconfirmed(one, cleaner, held[key]) for key, one in regions.items()},
     )
 
 

@@ -45,6 +45,8 @@ class Options:
     held: frozenset[tuple[str, str, date, float]] = frozenset()
     # What the profile supplied. A copy with another disease takes those from its own.
     supplied: tuple[tuple[str, object], ...] = field(default=(), repr=False, compare=False)
+    # (region, series, weeks) where a series' source is less or more late than the table says.
+    incomplete_weeks: frozenset[tuple[str, str, int]] = frozenset()
 
     def __post_init__(self) -> None:
         if self.disease not in DISEASES:

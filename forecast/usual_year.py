@@ -33,6 +33,7 @@ SKILL_MEMORY = 0.99
 SKILL_WEEKS = 4
 # The spans over which a series' habits are measured, and the most that one change counts for.
 HABIT_WEEKS, LARGEST_CHANGE = (1, 2, 4, 8), 2.0
+REGIONS_AT_ONCE = 8
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def seasons(history: Array, last_day: date) -> Seasons:
     logs, ordinary = np.log1p(counts), ordinary_weeks(history, last_day)
     smooth = _smooth(logs)
     usual, disagreement, years = _usual_growth(logs, ordinary)
-    level, _, _ = _across_years(smooth, ordinary + 0 * logs, OUTLYING_LEVEL)
+    level, _, _ = _across_years(smooth, np.broadcast_to(ordinary, logs.shape), OUTLYING_LEVEL)
     skill, slope = _skill(logs - earlier(logs, SKILL_WEEKS), usual[:, :-AHEAD], ordinary)
 
     # Smoothing looks one week on, so these stop a week sooner.
@@ -104,7 +105,7 @@ def seasons(history: Array, last_day: date) -> Seasons:
     trough = earlier(-_highest(-smooth, 52))
     mean = _mean(counts, 52)
     # A year that ends some months after the pandemic still holds part of it.
-    whole = np.exp(_trailing(np.log(ordinary)[None] + 0 * known_or_zero(logs), 52))
+    whole = np.exp(_trailing(np.broadcast_to(np.log(ordinary), logs.shape), 52))
     usual_peak, usual_trough, usual_mean = (
         _across_years(x, whole, OUTLYING_LEVEL, first=0)[0] for x in (peak, trough, mean)
     )
@@ -146,6 +147,15 @@ def _across_years(
     values: Array, weights: Array, outlying: float, ahead: int = 0, first: int = 1
 ) -> tuple[Array, Array, Array]:
     """A robust mean of the same week in past years, their mean distance from it, their weight."""
+    # A few regions at a time, so that their stack of years stays in the processor's cache.
+    if len(values) > REGIONS_AT_ONCE:
+        parts = [
+            _across_years(values[rows], weights[rows], outlying, ahead, first)
+            for start in range(0, len(values), REGIONS_AT_ONCE)
+            for rows in [slice(start, start + REGIONS_AT_ONCE)]
+        ]
+        mean, distance, total = map(np.concatenate, zip(*parts, strict=True))
+        return mean, distance, total
     years = range(first, min(MAX_YEARS, int((values.shape[1] + ahead) / YEAR)) + 1) or [first]
     weights = np.where(np.isfinite(values), weights, np.nan)
     past = known_or_zero(np.stack([_years_before(values, year, ahead) for year in years]))
@@ -153,11 +163,13 @@ def _across_years(
         np.stack([YEAR_MEMORY ** (y - first) * _years_before(weights, y, ahead) for y in years])
     )
     total = prior.sum(axis=0)
-    trusted, missing = prior, np.where(total > 0, 0, np.nan)
-    for _ in range(3):
+    mean = (prior * past).sum(axis=0) / (total + 1e-9)
+    for _ in range(2):
+        # Each year counts less by the power 3/4 of this, which two roots give fastest.
+        far = 1 + ((past - mean) / outlying) ** 2
+        trusted = prior / np.sqrt(far * np.sqrt(far))
         mean = (trusted * past).sum(axis=0) / (trusted.sum(axis=0) + 1e-9)
-        distance = np.abs(past - mean)
-        trusted = prior / (1 + (distance / outlying) ** 2) ** 0.75
+    distance, missing = np.abs(past - mean), np.where(total > 0, 0, np.nan)
     return mean + missing, (prior * distance).sum(axis=0) / (total + 1e-9) + missing, total
 
 
@@ -166,7 +178,7 @@ def _habits(logs: Array, usual: Array, ordinary: Array) -> dict[str, Array]:
     weights = ordinary / (1 + HALF_INFORMATIVE / np.exp(earlier(logs)))
 
     def mean(values: Array) -> Array:
-        total = fading_sum(weights + 0 * values, SKILL_MEMORY)
+        total = fading_sum(np.where(np.isfinite(values), weights, np.nan), SKILL_MEMORY)
         return fading_sum(weights * values, SKILL_MEMORY) / np.where(total > 1, total, np.nan)
 
     found = {}

@@ -114,7 +114,7 @@ def take_snapshot(store: Store, settings: Settings, dataset: Dataset, project: P
         current=current,
         truth=Truth(*known, first_days=_first_days(store, dataset), redefined=redefined(store)),
         situations=surroundings.linked(situations, dataset, settings, project),
-        first_vintages=_first_vintages(table, regions),
+        first_vintages=_first_vintages(table, regions, dataset),
     )
 
 
@@ -123,13 +123,14 @@ def _regions(known: list[Known]) -> dict[str, Region]:
 
 
 def _first_vintages(
-    table: pd.DataFrame, regions: Mapping[str, Region]
+    table: pd.DataFrame, regions: Mapping[str, Region], dataset: Dataset
 ) -> dict[tuple[str, str], date]:
     late = {(key, series): date.max for key, own in regions.items() for series in own.nowcasts}
     # In a rehearsal dated before its download, such a series looks complete and has no nowcast.
     for column, subjects in (("incomplete_weeks", TARGETS), ("cases_estimate", ("cases",))):
         for key in set(table.loc[table[column] > 0, "region"]) if column in table else ():
-            late |= {(key, name): date.max for name in subjects if name in regions[key].reported}
+            own = (name for name in subjects if (key, name, 0) not in dataset.incomplete_weeks)
+            late |= {(key, name): date.max for name in own if name in regions[key].reported}
     for column in (name for name in table if subject(name) in {series for _, series in late}):
         rows = table.loc[table[column].notna(), ["region", "date", "as_of"]].sort_values("as_of")
         revisions = rows[rows.duplicated(["region", "date"])]

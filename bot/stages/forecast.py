@@ -235,6 +235,7 @@ def _digest(settings: Settings, dataset: Dataset) -> str:
     if settings.disease != DEFAULT or settings.options.is_given("icu_share"):
         chosen += f"{settings.disease} {sorted(settings.beds.model_fields_set)}"
     chosen += repr(sorted(dataset.held)) if dataset.held else ""
+    chosen += repr(sorted(dataset.incomplete_weeks)) if dataset.incomplete_weeks else ""
     return _hash(chosen.encode() + repr(sorted(dataset.published)).encode() + rows.tobytes())
 
 

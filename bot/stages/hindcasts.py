@@ -43,7 +43,8 @@ def with_hindcasts(
     query = replace(
         query, models=headlines, regions=set(asked), scenarios=False, from_last_update=False
     )
-    recomputed = engine.replay(_as_final_before_revisions(table, days), days, query, mapper)
+    past = replace(query, options=replace(query.options, incomplete_weeks=frozenset()))
+    recomputed = engine.replay(_as_final_before_revisions(table, days), days, past, mapper)
     known = engine.known_by_calendar(table, today, query.options, from_last_update=True)
     regions = {key: region for one in known for key, region in one.regions.items()}
 

@@ -50,6 +50,8 @@ class Dataset:
     geography: Geography = field(default_factory=Geography)
     # The (region, series) that are sums of towns.
     summed: frozenset[tuple[str, str]] = frozenset()
+    # (region, series, weeks) where a series' own source differs from the table's column.
+    incomplete_weeks: frozenset[tuple[str, str, int]] = frozenset()
     # For each region that has no page because its sum cannot be made, the towns that it lacks.
     gaps: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
@@ -78,7 +80,8 @@ def load(store: Store, settings: Settings, today: date) -> Dataset:
     parts = [_won(rows, chosen[chosen["source"] == name]) for name, rows in histories.items()]
     table = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
 
-    places = _places(store, settings, chosen, totals)
+    described = _described(store, settings, totals)
+    places = _places(described, settings, chosen)
     for column in ("parent", "population", "incomplete_weeks", *THRESHOLDS):
         if places[column].notna().any():
             table[column] = table["region"].map(places[column])
@@ -106,6 +109,7 @@ def load(store: Store, settings: Settings, today: date) -> Dataset:
         groups=groups,
         held=_held(store, chosen, today),
         geography=layout,
+        incomplete_weeks=_own_incomplete_weeks(described, chosen, places),
         summed=frozenset(
             (r.region, r.series) for r in chosen.itertuples() if r.region in totals[r.source].parts
         ),
@@ -122,7 +126,7 @@ def options(settings: Settings, dataset: Dataset) -> Options:
     """The settings' options, with the series whose source says that it is weekly."""
     weekly = {source.name for source in settings.sources if describe(source).weekly}
     declared = frozenset(cell for cell, source in dataset.origins.items() if source in weekly)
-    return replace(settings.options, weekly=declared)
+    return replace(settings.options, weekly=declared, incomplete_weeks=dataset.incomplete_weeks)
 
 
 def unknown_regions(store: Store, settings: Settings, dataset: Dataset) -> list[str]:
@@ -263,8 +267,36 @@ def _won(rows: pd.DataFrame, chosen: pd.DataFrame) -> pd.DataFrame:
     return rows[rows[series].notna().any(axis=1)]
 
 
+def _described(
+    store: Store, settings: Settings, totals: Mapping[str, sums.Totals]
+) -> dict[str, pd.DataFrame]:
+    """What each source says of its regions, in the order in which they are believed."""
+    found = {}
+    # Other sources give a town's state as its parent, where it should be its health region.
+    for source in sorted(settings.sources, key=lambda one: describe(one).geography != "divisions"):
+        own = observations.places(store, source.name)
+        found[source.name] = totals[source.name].described(own) if source.name in totals else own
+    return found
+
+
+def _own_incomplete_weeks(
+    described: Mapping[str, pd.DataFrame], chosen: pd.DataFrame, places: pd.DataFrame
+) -> frozenset[tuple[str, str, int]]:
+    """A hospital's count of patients is not late just because the town's cases are."""
+    by_source = {
+        name: own["incomplete_weeks"].dropna().to_dict() for name, own in described.items()
+    }
+    usual = places["incomplete_weeks"].dropna().to_dict()
+    return frozenset(
+        (row.region, row.series, weeks)
+        for row in chosen[chosen["series"].isin(EPIDEMIC)].itertuples()
+        if (weeks := int(by_source.get(row.source, {}).get(row.region, 0)))
+        != usual.get(row.region, 0)
+    )
+
+
 def _places(
-    store: Store, settings: Settings, chosen: pd.DataFrame, totals: Mapping[str, sums.Totals]
+    described: Mapping[str, pd.DataFrame], settings: Settings, chosen: pd.DataFrame
 ) -> pd.DataFrame:
     """Each region's attributes: from the settings, else from the first source that gives them."""
     own = [
@@ -276,12 +308,8 @@ def _places(
             "region"
         )
     ]
-    # Other sources give a town's state as its parent, where it should be its health region.
-    for source in sorted(settings.sources, key=lambda one: describe(one).geography != "divisions"):
-        places = observations.places(store, source.name)
-        if source.name in totals:
-            places = totals[source.name].described(places)
-        used = places.index.isin(chosen.loc[chosen["source"] == source.name, "region"])
+    for name, places in described.items():
+        used = places.index.isin(chosen.loc[chosen["source"] == name, "region"])
         tables.append(places.assign(incomplete_weeks=places["incomplete_weeks"].where(used)))
     merged = pd.concat(table.astype(object) for table in tables).groupby(level=0).first()
     return merged.astype(dict.fromkeys(("population", "incomplete_weeks", *THRESHOLDS), float))

@@ -264,7 +264,7 @@ def _report(
         how = (
             "as declared"
             if declared.covers
-            else "judging by its rows; covers declares another area"
+            else "judging by its rows; if that is wrong, set covers"
         )
         remark(f"The line list covers {listed(areas) or 'no place'}, {how}.")
         if dropped := sorted(request.stored_through.keys() - set(speakers)):
