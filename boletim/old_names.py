@@ -77,9 +77,7 @@ NAMES = {
         "INHERITED_SHARE": "forecast.data.cleaned_region.INHERITED_SHARE",
     },
     "scrapers.formats.pdf": {"sheets": "scrapers.formats.pdf_tables.sheets"},
-    "forecast.data.cleaning": {
-        name: f"forecast.data.blank_periods.{name}" for name in ("is_weekly", "running_total")
-    },
+    "forecast.data.cleaning": {"is_weekly": "forecast.data.blank_periods.is_weekly"},
     "forecast.data.region": {
         **{name: f"boletim.series.{name}" for name in ("CUMULATIVE", "OCCUPANCY", "TARGETS")},
         **{name: f"boletim.cadence.{name}" for name in ("MAX_SILENCE_DAILY", "MAX_SILENCE_WEEKLY")},

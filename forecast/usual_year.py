@@ -68,17 +68,6 @@ class Seasons:
     habits: Mapping[str, Array]
 
 
-def trusted_growth(history: Array, last_day: date) -> Array:
-    """Each week's usual growth, shrunk toward none as far as the past years have misled."""
-    logs, ordinary = (
-        np.log1p(np.where(history >= 0, history, np.nan)),
-        ordinary_weeks(history, last_day),
-    )
-    usual = _usual_growth(logs, ordinary)[0][:, :-AHEAD]
-    skill, slope = _skill(logs - earlier(logs, SKILL_WEEKS), usual, ordinary)
-    return known_or_zero(usual * earlier(slope.clip(0, 1) * np.sqrt(skill.clip(0)), LAG))
-
-
 def ordinary_weeks(history: Array, last_day: date) -> Array:
     """(weeks,) the weight of each week as an example of its season."""
     ages = 7 * np.arange(history.shape[1])[::-1]

@@ -74,6 +74,11 @@ def _note(
             for card in cards(situation, answer, words)
             if not card.style.startswith("risk")
         )
+        # The cards give only the next level's chance, and the title may name the one after it.
+        if RANKS.index(level) > RANKS.index(situation.standing.level or RANKS[0]) + 1:
+            chance = words.chance(situation.level_chances(situation.lead)[level])
+            named = words("card.next", level=words(f"level.{level}"), chance=chance)
+            summary[language] = f"{named} {summary[language]}"
         body[language] = renderer.render("notes/level.html", s=situation, answer=answer)
     return Note(
         id=f"{snapshot.today}-{level.replace('_', '-')}-{situation.slug}",

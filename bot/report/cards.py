@@ -130,7 +130,8 @@ def _direction(situation: Situation, answer: Answer, words: Words) -> Card:
         value=words.counted(target, words.rounded(week[MEDIAN])),
         span=sentences.interval(week, words),
     )
-    if not answer.level:
+    # After an odd week, the direction is measured from an average, which the reader must be given.
+    if not answer.level or now.kind == "average":
         text += " " + sentences.latest(now, target, words)
     return Card(style, answer.trend, text)
 

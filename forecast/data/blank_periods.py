@@ -37,11 +37,6 @@ def add_up(counts: Array, weekly: bool, totals: Array | None = None) -> Counts:
     return Counts(total, unknown)
 
 
-def running_total(counts: Array) -> Array:
-    """`add_up`, on the calendar that the counts show."""
-    return add_up(counts, is_weekly(counts)).total
-
-
 def _likely_rate(
     counts: Array, seen: cadence.Days, spans: cadence.Days, days: cadence.Days
 ) -> Array:

@@ -65,8 +65,3 @@ def reaching(target: str, ratio: Array, options: Options, delayed: float = 0.0) 
         kept = np.exp(-1 / (options.stay_days if options.knows("stay_days") else STAY_DAYS))
         change = np.convolve(change, (1 - kept) * kept ** np.arange(DAYS))[:DAYS]
     return np.asarray(1 + change)
-
-
-def week_four_ratio(contact: float, ramp_days: int, mean: float, sd: float) -> float:
-    """Infections in week 4 over today's: how much a what-if's size owes to the interval."""
-    return float(infections(contact, ramp_days, mean, sd)[-7:].mean())

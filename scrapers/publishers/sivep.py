@@ -66,7 +66,6 @@ LABELS = {
     "age_unit": {1: "dia|dias", 2: "mês|meses", 3: "ano|anos"},
     **{symptom: {1: "sim", 2: "não", 9: "ignorado"} for symptom in SYMPTOMS},
 }
-CODED = (*LABELS, "age")
 YES, COVID, DIED_OF_IT, AGE_IN_DAYS, AGE_IN_YEARS = 1, 5, 2, 1, 3
 # Occupancy is set against adult or children's beds. Newborns have units of their own.
 ADULT_AGE, NEWBORN_DAYS = 15, 28

@@ -15,6 +15,8 @@ from tests.conftest import ROOT
 # Undocumented, and used by nothing any more.
 GONE = {
     "bot.report.region": "COLLAPSE COLLAPSE_WEEKS",
+    "forecast.data.blank_periods": "running_total",
+    "forecast.data.cleaning": "running_total",
     "forecast.data.region": "Nowcast(signs) Nowcast.signs",
     "forecast.ensemble.renewal": "POOL DEATH_DELAY BED_DELAY",
     "forecast.nowcast.completion": """
@@ -25,8 +27,11 @@ GONE = {
     "forecast.nowcast.methods": "VINTAGES_OVER_PUBLISHER STILL_TO_COME leading_to",
     "forecast.nowcast.triangle": "completion_factors",
     "forecast.open_weeks": "leading_to",
+    "forecast.outlook.scenarios": "week_four_ratio",
     "forecast.replay": "Replay(signs)",
+    "forecast.usual_year": "trusted_growth",
     "scrapers.harvest.files": "has_new_counts",
+    "scrapers.publishers.sivep": "CODED",
 }
 
 

@@ -209,7 +209,7 @@ def test_a_broken_model_is_named_and_tried_again_once_mended(project, monkeypatc
         before = p.stored()
         p.run()
         assert p.stored() == before
-    assert "baseline: the fit failed" in p.text("en/regions/a/index.html")
+    assert "Last count: the fit failed" in p.text("en/regions/a/index.html")
     assert p.run() == []
 
 

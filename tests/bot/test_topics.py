@@ -66,7 +66,7 @@ def test_each_topic_is_a_whole_site_and_the_front_page_joins_them(built):
 
 
 def test_a_place_that_a_topic_lacks_gets_the_region_around_it_by_name(built):
-    assert "no data for the place. These are for UF" in page_text(
+    assert "no data for this place, so those of UF are shown instead" in page_text(
         built / "public/en/places/town.html"
     )
 

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from forecast.usual_year import AHEAD, LAG, seasons, trusted_growth
+from forecast.usual_year import AHEAD, LAG, seasons
 
 TODAY = date(2025, 6, 7)
 WEEKS = np.arange(-52 * 12, 1)
@@ -27,10 +27,17 @@ def test_a_change_of_definition_and_the_pandemic_leave_the_norm_alone():
         assert usual(logs) == pytest.approx(usual(LOGS), abs=0.06)
 
 
+def trusted_growth(history):
+    past = seasons(history, TODAY)
+    return np.nan_to_num(
+        past.growth[:, :-AHEAD] * past.slope.clip(0, 1) * past.skill.clip(0) ** 0.5
+    )
+
+
 def test_a_random_walk_is_given_little_season():
     walks = np.exp(6 + np.random.default_rng(0).normal(0, 0.1, (20, len(WEEKS))).cumsum(axis=1))
-    assert np.abs(trusted_growth(walks, TODAY)).mean() < 0.005
-    assert np.abs(trusted_growth(np.exp(LOGS)[None], TODAY)[0, -52:]).mean() > 0.09
+    assert np.abs(trusted_growth(walks)).mean() < 0.005
+    assert np.abs(trusted_growth(np.exp(LOGS)[None])[0, -52:]).mean() > 0.09
 
 
 def test_nothing_rests_on_the_latest_weeks():

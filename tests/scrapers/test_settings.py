@@ -58,7 +58,7 @@ def test_a_wrong_entry_says_what_is_wrong(entry, message):
 def test_the_manual_explains_every_key_and_its_examples_are_valid():
     pages = (
         Path(__file__).parents[2] / f"docs/{name}.md"
-        for name in ("sources", "tables", "line-lists")
+        for name in ("sources", "tables", "line-lists", "adding-a-source")
     )
     manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     assert [key for key in SourceSettings.model_fields if f"`{key}`" not in manual] == []

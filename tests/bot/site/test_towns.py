@@ -135,7 +135,7 @@ def test_the_main_feed_reports_by_health_region_and_a_town_has_its_own(state):
     digest, note = items(site / "feed.xml")
     assert "Oeste health region" in note["description"] and "Angico" not in note["description"]
     (towns,) = re.findall(r"Oeste health region:</strong> (.*?)\.", digest["description"])
-    assert set(re.split(", | and ", towns)) == {"Amapá (AP)", "Angico", "Pequi", "Umbu"}
+    assert set(re.split(", | and ", towns)) == {"Amapá (city)", "Angico", "Pequi", "Umbu"}
     # The state, its health regions, and the macroregion that is more than one of those.
     assert len(items(site / "alerts.xml")) == 1 + 3 + 1
     counts = page_text(site / "index.html")

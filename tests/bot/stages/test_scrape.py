@@ -34,7 +34,7 @@ def test_read_init_status_and_the_site_give_the_same_account_and_no_patient(tmp_
     ]
     assert [text.count(line) for text in said] == [1, 1, 1]
     page = p.text("en/sources.html")
-    assert "907 read, 800 counted" in page and "Discarded cases: 100" in page
+    assert "907 rows were read and 800 were counted" in page and "Discarded cases: 100" in page
     assert "Casos descartados: 100" in p.text("sources.html")
     written = [*tree(p.folder / "store").values(), *tree(p.public).values(), str(said).encode()]
     assert not any(b"Sigilosa" in one or b"7654007" in one for one in written)

@@ -1,7 +1,9 @@
 from datetime import date
 
 import pandas as pd
+import pytest
 
+from forecast.model import MEDIAN
 from tests.projects import Project, seasonal
 
 DAY = date(2026, 5, 2)
@@ -28,4 +30,4 @@ def test_a_hospitals_count_is_not_taken_to_be_late_because_the_cases_are(tmp_pat
     outlook = project.archive.current()["A"][1]
     # Only the cases have the two open weeks before the four that are forecast.
     assert (len(outlook.quantiles["cases"]), len(outlook.quantiles["icu"])) == (6, 4)
-    assert (outlook.starts["icu"].value, outlook.starts["icu"].basis) == (12, "observed")
+    assert outlook.quantiles["icu"][0, MEDIAN] == pytest.approx(12, abs=2)

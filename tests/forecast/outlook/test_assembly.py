@@ -4,7 +4,7 @@ import pytest
 
 from forecast import Options, engine, forecast_table
 from forecast.model import MEDIAN
-from forecast.outlook.scenarios import week_four_ratio
+from forecast.outlook.scenarios import infections
 from tests.projects import DAY, epidemic
 
 
@@ -76,6 +76,10 @@ def test_a_count_of_beds_that_is_too_old_supports_no_claim():
     table.loc[60:, "icu_beds"] = None
     assert outlook(table, capacity_max_age_days=33).capacity.beds == 130
     assert not outlook(table, capacity_max_age_days=32).saturation
+
+
+def week_four_ratio(*arguments):
+    return infections(*arguments)[-7:].mean()
 
 
 def test_the_size_of_a_what_if_depends_on_the_time_between_infections():
