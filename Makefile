@@ -16,10 +16,9 @@ demo: .venv/.demo
 	$(BIN)/boletim demo
 
 # Many tests start a process, which should not compile the source even where Python saves no bytecode.
-# They also wait for it, or for the browser, so three at a time keep two cores busy.
 test: .venv/.dev
 	$(BIN)/python -m compileall -q boletim bot forecast scrapers
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-slow: .venv/.dev
 	$(BIN)/pytest -m slow

@@ -31,7 +31,7 @@ def test_the_first_screen_says_when_and_how_high_and_the_chart_goes_on(project):
     assert len(next(block for block in blocks if "season_high" in block)["day"]) > 20
 
 
-def test_beds_and_scenarios_are_shown_without_a_click(project):
+def test_the_peaks_beds_are_given_and_the_scenarios_need_no_click(project):
     page = soup(project.public / "en/regions/a/index.html")
     section = " ".join(page.select_one("#season").get_text(" ").split())
     assert "ICU beds at the peak" in section and "own ratio of patients to cases" in section
